@@ -1,0 +1,118 @@
+"""Choose the burn-in that pays: `burnin.plan(burnin.load_study("study.toml"))`.
+
+The names in `__all__` are the public interface. Each loads on first use, which keeps start-up short.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "AccuracyWarning",
+    "AdditiveHazard",
+    "Arrhenius",
+    "BurnIn",
+    "Choices",
+    "CoffinManson",
+    "Competing",
+    "Component",
+    "Description",
+    "Exponential",
+    "Eyring",
+    "Fit",
+    "FittedPopulation",
+    "FromFormula",
+    "Gamma",
+    "Goal",
+    "Gompertz",
+    "InputError",
+    "InverseGaussian",
+    "LogLogistic",
+    "Lognormal",
+    "Mission",
+    "Never",
+    "Normal",
+    "NorrisLandzberg",
+    "Peck",
+    "Plan",
+    "Population",
+    "ProportionalHazard",
+    "Range",
+    "Risk",
+    "Study",
+    "TimeMap",
+    "Uniform",
+    "Voltage",
+    "Weibull",
+    "describe",
+    "fit",
+    "load_study",
+    "plan",
+]
+
+_HOMES = {
+    "criteria.mission": "Mission",
+    "criteria.risk": "Risk",
+    "errors": "AccuracyWarning InputError",
+    "fitting.fit": "Fit fit",
+    "lifetimes.acceleration": "AdditiveHazard ProportionalHazard TimeMap",
+    "lifetimes.families": (
+        "Exponential Gamma Gompertz InverseGaussian LogLogistic Lognormal Never Normal Uniform Weibull"
+    ),
+    "lifetimes.forms": "Competing",
+    "lifetimes.from_formula": "FromFormula",
+    "lifetimes.stress_laws": "Arrhenius CoffinManson Eyring NorrisLandzberg Peck Voltage",
+    "populations.population": "Component Population",
+    "screens.burn_in": "BurnIn",
+    "study.describing": "Description describe",
+    "study.fitted": "FittedPopulation",
+    "study.goal": "Goal",
+    "study.load": "load_study",
+    "study.planning": "plan",
+    "study.result": "Plan",
+    "study.study": "Study",
+    "tables.decisions": "Choices Range",
+}
+
+if TYPE_CHECKING:
+    from burnin.criteria.mission import Mission
+    from burnin.criteria.risk import Risk
+    from burnin.errors import AccuracyWarning, InputError
+    from burnin.fitting.fit import Fit, fit
+    from burnin.lifetimes.acceleration import AdditiveHazard, ProportionalHazard, TimeMap
+    from burnin.lifetimes.families import (
+        Exponential,
+        Gamma,
+        Gompertz,
+        InverseGaussian,
+        LogLogistic,
+        Lognormal,
+        Never,
+        Normal,
+        Uniform,
+        Weibull,
+    )
+    from burnin.lifetimes.forms import Competing
+    from burnin.lifetimes.from_formula import FromFormula
+    from burnin.lifetimes.stress_laws import Arrhenius, CoffinManson, Eyring, NorrisLandzberg, Peck, Voltage
+    from burnin.populations.population import Component, Population
+    from burnin.screens.burn_in import BurnIn
+    from burnin.study.describing import Description, describe
+    from burnin.study.fitted import FittedPopulation
+    from burnin.study.goal import Goal
+    from burnin.study.load import load_study
+    from burnin.study.planning import plan
+    from burnin.study.result import Plan
+    from burnin.study.study import Study
+    from burnin.tables.decisions import Choices, Range
+else:
+
+    def __getattr__(name: str) -> object:
+        for home, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"burnin.{home}"), name)
+        raise AttributeError(f"module 'burnin' has no attribute '{name}'")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,0 +1,5 @@
+"""The `burnin` command."""
+
+from burnin.cli.commands import main
+
+__all__ = ["main"]

@@ -1,0 +1,144 @@
+"""The commands and their options. Each imports its machinery when it runs, so that --help is instant."""
+
+import json
+import sys
+from collections.abc import Iterable
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from burnin import __version__
+from burnin.errors import InputError, located
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+    from burnin.study.study import Study
+
+BAD_INPUT = 2
+INFEASIBLE = 3
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+StudyPath = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.", readable=False)]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object; warnings also go to standard error.")]
+Overrides = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="PATH=VALUE", help="Override a key, as in --set mission.duration=100. Repeatable."),
+]
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print(f"burnin {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _top(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Print the version.")] = False,
+) -> None:
+    """How long should we burn in, and does it pay? Start with: burnin init"""
+
+
+@app.command()
+def plan(study: StudyPath, overrides: Overrides = None, as_json: AsJson = False) -> None:
+    """Choose a study's open decisions, or evaluate it if none is open."""
+    from burnin.report.terminal import plan_view
+    from burnin.study import planning
+
+    loaded = _load(study, overrides)
+    with located(str(study)):
+        result = planning.plan(loaded)
+    _show(result.to_dict(), plan_view(result), as_json)
+    if result.status == "infeasible":
+        raise typer.Exit(INFEASIBLE)
+
+
+@app.command()
+def describe(
+    study: StudyPath,
+    at: Annotated[
+        str | None, typer.Option(metavar="AGES", help="Ages, as in 1,10,100. Default: powers of ten.")
+    ] = None,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Show the unscreened population and the shape of its failure rate."""
+    from burnin.report.terminal import description_view
+    from burnin.study import describing
+
+    try:
+        ages = None if at is None else [float(age) for age in at.split(",")]
+    except ValueError:
+        raise InputError(f'"{at}" is not a list of ages. Write it like 1,10,100.', "--at") from None
+    loaded = _load(study, overrides)
+    with located("--at"):
+        result = describing.describe(loaded, ages)
+    _show(result.to_dict(), description_view(result, loaded), as_json)
+
+
+@app.command()
+def fit(
+    data: Annotated[Path, typer.Argument(metavar="DATA.csv", help="Columns: time, status, count.", readable=False)],
+    model: Annotated[
+        str, typer.Option(help="exponential, weibull, lognormal, weibull-lfp, weibull-mixture or auto.")
+    ] = "auto",
+    failed_code: Annotated[int | None, typer.Option(help="If the status is 0 or 1: which means failed.")] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Fit a population to life data."""
+    from burnin.fitting import fit as fitting
+    from burnin.report.terminal import fit_view
+
+    result = fitting.fit(data, model, failed_code=failed_code)
+    _show(result.to_dict(), fit_view(result), as_json)
+
+
+@app.command()
+def init(
+    path: Annotated[Path, typer.Argument(metavar="[STUDY.toml]", help="The file to write.")] = Path("study.toml"),
+    as_json: AsJson = False,
+) -> None:
+    """Write a commented starter study. An existing file is left alone."""
+    starter = resources.files("burnin.cli").joinpath("starter.toml").read_text(encoding="utf-8")
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(starter)
+    except FileExistsError:
+        raise InputError("it exists already. Give another name, as in: burnin init new.toml", str(path)) from None
+    except OSError as error:
+        raise InputError(f"it cannot be written ({error.strerror}). Choose another folder.", str(path)) from None
+    message = f"Wrote {path}. Put in your own figures, then run: burnin plan {path}"
+    print(json.dumps({"format": 1, "path": str(path)}) if as_json else message)
+
+
+def _load(path: Path, overrides: list[str] | None) -> "Study":
+    from burnin.study.load import load_study
+    from burnin.study.overrides import parse_override
+
+    return load_study(path, dict(map(parse_override, overrides or [])))
+
+
+def _show(data: dict[str, Any], view: "Iterable[RenderableType]", as_json: bool) -> None:
+    if as_json:
+        print(json.dumps(data, indent=2, allow_nan=False), flush=True)
+    else:
+        from rich.console import Console
+        from rich.text import Text
+
+        console = Console(highlight=False)
+        for part in view:
+            console.print(part, soft_wrap=isinstance(part, Text) and not console.is_terminal)
+    for warning in data["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
+
+
+def main() -> None:
+    try:
+        app(prog_name="burnin")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(BAD_INPUT)

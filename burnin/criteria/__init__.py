@@ -1,0 +1,1 @@
+"""Criteria: what the shipped units are worth, whatever screens they came through."""

@@ -1,0 +1,94 @@
+"""What the shipped units are asked to do, and how well they do it."""
+
+from collections.abc import Callable
+from typing import Annotated
+
+import numpy as np
+
+from burnin.lifetimes.lifetime import Lifetime
+from burnin.numerics.arrays import Array, floats, leading, weighted
+from burnin.numerics.formula import formula
+from burnin.numerics.quadrature import integral
+from burnin.populations.subpopulation import Units
+from burnin.populations.traits import Length, length_in
+from burnin.tables.fields import FINITE, POSITIVE, NonNegative, formula_in
+from burnin.tables.table import Table
+
+_FEWEST_JOBS_SUMMED = 64
+_MOST_JOBS_SUMMED = 1 << 14
+
+
+class Mission(Table):
+    """A stretch of field use from the moment of shipping, and its prices.
+
+    The methods give a figure for like units, which use their own value of a key where they have one.
+    """
+
+    duration: Annotated[Length | None, length_in()] = None
+    failure_cost: NonNegative = 0.0
+    success_gain: NonNegative = 0.0
+    repair_cost: NonNegative = 0.0
+    gain_per_time: Annotated[float | str, formula_in(("t",), FINITE)] = 0.0
+    job_time: Annotated[float | str | None, formula_in((), POSITIVE)] = None
+
+    def length(self, units: Units) -> Array | Lifetime:
+        length = units.traits.get("mission_duration", self.duration)
+        assert length is not None
+        return length if isinstance(length, Lifetime) else units.value(length)
+
+    def failure_probability(self, units: Units) -> Array:
+        return self._at_end(units, lambda exposure: -np.expm1(-exposure))
+
+    def reliability(self, units: Units) -> Array:
+        return self._at_end(units, lambda exposure: np.exp(-exposure))
+
+    def repairs(self, units: Units) -> Array:
+        """Minimal repair leaves a unit as it was, so its failures are Poisson with its own hazard."""
+        return self._at_end(units, lambda exposure: exposure)
+
+    def gain(self, units: Units) -> Array:
+        """The income over the whole life that is left. In `gain_per_time`, t is the unit's total age."""
+        source = units.traits.get("gain_per_time", self.gain_per_time)
+        assert not isinstance(source, Lifetime)
+        income = formula(source)
+        if "t" not in income.names:
+            rate = income(z=units.z)
+            return weighted(rate, units.residual_life()) if rate.any() else rate
+
+        def earning(t: Array) -> Array:
+            return weighted(np.exp(-units.exposure(t)), income(t=units.age + t, z=units.z))
+
+        breaks = income.kinks("t", z=units.z)
+        return units.life.over_residual_life(units.age, lambda over: integral(earning, over), *breaks)
+
+    def jobs(self, units: Units) -> Array:
+        """The sum of the survival at whole numbers of jobs: term by term at first, then by Euler-Maclaurin."""
+        source = units.traits.get("job_time", self.job_time)
+        assert isinstance(source, float | str)
+        job = units.value(source)
+        count = _jobs_to_sum(units, job)
+        ndim = units.exposure(job).ndim
+
+        def survival(jobs: Array) -> Array:
+            return np.exp(-units.exposure(leading(jobs, ndim) * job))
+
+        head = sum(survival(block).sum(axis=0) for block in np.arange(1.0, count + 1).reshape(-1, 32))
+        around = survival(count + np.arange(-1.0, 3.0))
+        correction = np.diff(around, axis=0)[1] / 24 - 17 * np.diff(around, 3, axis=0)[0] / 5760
+        edge = (count + 0.5) * job
+        rest = weighted(np.exp(-units.exposure(edge)), units.older(edge).residual_life()) / job
+        return floats(head + np.maximum(rest + correction, 0.0))
+
+    def _at_end(self, units: Units, outcome: Callable[[Array], Array]) -> Array:
+        length = self.length(units)
+        if isinstance(length, Lifetime):
+            return length.expectation(lambda t: outcome(units.exposure(t)), units.kinks())
+        return outcome(units.exposure(length))
+
+
+def _jobs_to_sum(units: Units, job: Array) -> int:
+    """Enough terms to pass every kink, and every drop that is too steep to treat as smooth."""
+    life = units.life.time_to(units.age, floats(1.0), 1e-2)
+    steep = np.where(units.hazard(life) * job > 0.05, 3 * life, 0.0)
+    reach = [np.ravel(np.where(t / job < _MOST_JOBS_SUMMED, t / job, 0.0)) for t in (steep, *units.kinks())]
+    return 32 * int(max(np.concatenate(reach).max() + 3, _FEWEST_JOBS_SUMMED) // 32 + 1)

@@ -1,0 +1,1 @@
+"""Maximum-likelihood fits of populations to life data."""

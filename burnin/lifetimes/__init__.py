@@ -1,0 +1,1 @@
+"""Distributions on the positive numbers, and the laws by which stress speeds up a life."""

@@ -1,0 +1,69 @@
+"""Every way of writing a distribution, turned into a `Lifetime`."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import PlainValidator
+
+from burnin.errors import InputError, located, unknown
+from burnin.lifetimes.combined import HazardSum
+from burnin.lifetimes.families import FAMILIES
+from burnin.lifetimes.from_formula import FORMS, FromFormula
+from burnin.lifetimes.from_scipy import FromScipy
+from burnin.lifetimes.lifetime import Lifetime
+from burnin.numerics.arrays import quietly
+from burnin.tables.table import choose, shown
+
+
+class Competing(HazardSum):
+    """Independent failure modes: the life ends at the first, so their hazards add."""
+
+    def __init__(self, competing: Sequence[Any]) -> None:
+        if not isinstance(competing, list | tuple) or not competing:
+            raise InputError("no failure modes are listed. Give a list of distributions.", "competing")
+        modes = []
+        for number, mode in enumerate(competing, start=1):
+            with located(f"competing {number}"):
+                modes.append(distribution(mode))
+        super().__init__(modes)
+
+
+def distribution(value: object) -> Lifetime:
+    """A `Lifetime` as it is, a study file's table, or a frozen SciPy distribution."""
+    if isinstance(value, Lifetime):
+        return value
+    if hasattr(value, "logsf"):
+        return FromScipy(value)
+    if not isinstance(value, Mapping):
+        raise InputError(
+            f'{shown(value)} is not a distribution. Write a table like {{ family = "weibull", shape = 2, '
+            'scale = 1000 } or { hazard = "0.01*t" }.'
+        )
+    keys = ("competing",) if "competing" in value else FORMS
+    if "family" in value or set(keys).isdisjoint(value):
+        for key in value if "family" not in value and len(value) == 1 else ():
+            raise InputError(unknown("key", key, ("family", *FORMS, "competing")))
+        return choose(value, "family", FAMILIES)
+    for key in value:
+        if key not in keys:
+            raise InputError(unknown("key", key, keys))
+    return Competing(**value) if "competing" in value else FromFormula(**value)
+
+
+def proper_distribution(value: object) -> Lifetime:
+    """A distribution to average over: it must have a density, and its values must be finite."""
+    law = distribution(value)
+    if law.uses_frailty:
+        raise InputError("z cannot be used here. Write the formula in t, which stands for the value.")
+    with quietly():
+        mass = float(law.expectation(np.ones_like)) if 0 < law.median < np.inf else 0.0
+    if not abs(mass - 1) < 1e-6:
+        raise InputError(
+            "the density does not add up to 1. Give a distribution whose survival falls to 0 without jumps."
+        )
+    return law
+
+
+Distribution = Annotated[Lifetime, PlainValidator(distribution)]
+ProperDistribution = Annotated[Lifetime, PlainValidator(proper_distribution)]

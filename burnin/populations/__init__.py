@@ -1,0 +1,1 @@
+"""The failure-rate engine: populations as weighted subpopulations, and what their survivors are like."""

@@ -1,0 +1,168 @@
+"""Weighted subpopulations as one lifetime: every function is a weighted mean over the survivors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from burnin.errors import InputError
+from burnin.lifetimes.lifetime import Lifetime
+from burnin.numerics.arrays import Array, Function, Values, floats, log_sum, quietly, weighted
+from burnin.numerics.roots import first_reaching
+from burnin.populations.shape import HazardShape, shape_of
+from burnin.populations.subpopulation import Frail, Passage, Quantity, Subpopulation, Units
+from burnin.tables.fields import LEVEL, NON_NEGATIVE
+
+
+class Mixture(Lifetime):
+    """Units of several kinds. Age 0 is now, whatever they have been through."""
+
+    @property
+    def parts(self) -> Sequence[Subpopulation]:
+        raise NotImplementedError
+
+    def survivors(self, age: float) -> "Mixture":
+        """The units that are still working at `age`, as a population of their own."""
+        with quietly():
+            log_yield, left = self.after_time(floats(NON_NEGATIVE(age)))
+        if np.isneginf(log_yield):
+            raise InputError(f"no unit survives to age {age:g}. Ask for an earlier age.")
+        return left
+
+    def composition(self, t: ArrayLike = 0.0) -> dict[str, Array]:
+        """Each subpopulation's share, by name, among the units that have survived to t."""
+
+        def share(number: int) -> Array:
+            return self.at_ages(lambda t: self.after_time(t)[1].shares[number], t)
+
+        return {part.name: share(number) for number, part in enumerate(self.parts)}
+
+    def weak_fraction(self, t: ArrayLike = 0.0) -> Array:
+        """The share of weak units among those that have survived to t."""
+        return self.at_ages(lambda t: self.after_time(t)[1].weak_share(), t)
+
+    def mean_frailty(self, t: ArrayLike = 0.0) -> Array:
+        """The mean frailty of the units that have survived to t."""
+        self._frail_parts()
+        return self.at_ages(lambda t: self.after_time(t)[1].mean(lambda units: units.z), t)
+
+    def frailty_quantile(self, level: float, t: ArrayLike = 0.0) -> Array:
+        """The frailty that the share `level` of the units that have survived to t stay below."""
+        return self.at_ages(lambda t: self.after_time(t)[1].frailty_exceeded_by(1 - LEVEL(level)), t)
+
+    def hazard_variance(self, t: ArrayLike) -> Array:
+        """The variance of the failure rate from unit to unit, among those that have survived to t."""
+
+        def variance(t: Array) -> Array:
+            left = self.after_time(t)[1]
+            centre = left.mean(Units.hazard)
+            return left.mean(lambda units: (units.hazard() - centre) ** 2)
+
+        return self.at_ages(variance, t)
+
+    def hazard_shape(self) -> HazardShape:
+        """Whether the failure rate is a bathtub, a modified bathtub or another shape, and where it turns."""
+        with quietly():
+            return shape_of(self, self._landmarks())
+
+    @cached_property
+    def shares(self) -> list[Array]:
+        """The share of each of `parts`."""
+        logs = np.broadcast_arrays(*[part.log_weight for part in self.parts])
+        sizes = np.exp(logs - np.max(logs, axis=0))
+        return list(sizes / sizes.sum(axis=0))
+
+    def mean(self, quantity: Quantity) -> Array:
+        """The mean of any quantity of like units."""
+        means = (part.mean(quantity) for part in self.parts)
+        return floats(sum(map(weighted, self.shares, means)))
+
+    def weak_share(self) -> Array:
+        return floats(sum(share * part.weak for share, part in zip(self.shares, self.parts, strict=True)))
+
+    def after(self, passage: Passage) -> tuple[Array, "Mixture"]:
+        """The log of the share that passes, and the units that do."""
+        log_passes, parts = zip(*[part.after(passage) for part in self.parts], strict=True)
+        lost = floats(sum(weighted(s, -np.expm1(p)) for s, p in zip(self.shares, log_passes, strict=True)))
+        left = Survivors(parts)
+        return np.where(lost < 0.5, np.log1p(-lost), left.log_weight() - self.log_weight()), left
+
+    def after_time(self, t: Array) -> tuple[Array, "Mixture"]:
+        return self.after(lambda units: (-units.exposure(t), units.older(t)))
+
+    def log_weight(self) -> Array:
+        """The log of the share of the original units that these are."""
+        return log_sum([part.log_weight for part in self.parts])
+
+    def frailty_between(self, low: Values, high: Values) -> "Mixture":
+        return Survivors([part.between(low, high) for part in self._frail_parts()])
+
+    def frailty_exceeded_by(self, share: float) -> Array:
+        def spent(z: Array) -> Array:
+            return np.maximum(self.log_weight() - self.frailty_between(z, np.inf).log_weight(), 0.0)
+
+        guess = np.exp(self.mean(lambda units: np.log(units.z)))
+        return first_reaching(spent, -np.log(share), np.where(guess > 0, guess, 1.0), tolerance=1e-12)
+
+    def time_scale(self) -> float:
+        """The characteristic life of the longest-lived kind of unit that fails at all."""
+        marks = [part.typical().life.time_to(floats(0.0), floats(h), 1e-3) for part in self.parts for h in (1e-3, 1)]
+        return max((float(mark) for mark in marks if 0 < mark < np.inf), default=1.0)
+
+    def _landmarks(self) -> Array:
+        """Sorted ages at which the various kinds of unit reach set cumulative hazards."""
+        levels = np.array([1e-12, 1e-6, 1e-3, 0.03, 0.3, 1, 3, 10, 100])[:, None]
+        examples = [part.examples() for part in self.parts]
+        ages = np.concatenate([units.life.time_to(units.age, levels, 1e-3).ravel() for units in examples])
+        return np.unique(ages[(ages > 1e-250) & (ages < 1e250)])
+
+    @property
+    def support(self) -> tuple[float, float]:
+        ends = [np.max(part.examples().life.support[1] - part.examples().age) for part in self.parts]
+        return 0.0, float(max(ends))
+
+    @property
+    def kinks(self) -> Sequence[Values]:
+        """The ages at which the failure rate of a whole subpopulation jumps or bends."""
+        return [kink for part in self.parts for kink in part.examples().kinks() if np.ndim(kink) == 0 and kink > 0]
+
+    def _hazard(self, t: Array) -> Array:
+        log_yield, left = self.after_time(t)
+        return np.where(np.isneginf(log_yield), np.inf, left.mean(Units.hazard))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return 0.0 - self.after_time(t)[0]
+
+    def residual_life(self, age: Array) -> Array:
+        log_yield, left = self.after_time(age)
+        return np.where(np.isneginf(log_yield), 0.0, left.mean(Units.residual_life))
+
+    def time_to(self, age: Array, exposure: Array, tolerance: float = 1e-14) -> Array:
+        left = self.after_time(age)[1] if age.any() else self
+        return first_reaching(left._cumulative_hazard, exposure, self.time_scale(), max(tolerance, 1e-12))
+
+    def _in_blocks(self, function: Function, values: Array, size: int = 256) -> Array:
+        frail = any(isinstance(part, Frail) for part in self.parts)
+        return super()._in_blocks(function, values, size if frail else 8 * size)
+
+    def _frail_parts(self) -> list[Frail]:
+        parts = [part for part in self.parts if isinstance(part, Frail)]
+        if len(parts) < len(self.parts):
+            raise InputError("this population has no frailty. Ask for its composition() instead.")
+        return parts
+
+
+@dataclass(frozen=True, eq=False)
+class Survivors(Mixture):
+    """What is left of a population after time or a screen."""
+
+    subpopulations: Sequence[Subpopulation]
+
+    def __repr__(self) -> str:
+        return f"Survivors({', '.join(part.name for part in self.parts)})"
+
+    @property
+    def parts(self) -> Sequence[Subpopulation]:
+        return self.subpopulations

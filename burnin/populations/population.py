@@ -1,0 +1,148 @@
+"""A population as the user states it: one life, a discrete mixture, or a life with a frailty."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import PlainValidator, StrictBool
+
+from burnin.errors import InputError, located
+from burnin.lifetimes.combined import FRAILTY_ACTS
+from burnin.lifetimes.forms import Distribution, distribution, proper_distribution
+from burnin.lifetimes.lifetime import Lifetime
+from burnin.numerics.arrays import Array, floats, quietly
+from burnin.numerics.formula import formula
+from burnin.numerics.quadrature import in_full
+from burnin.populations.mixture import Mixture
+from burnin.populations.subpopulation import Alike, Frail, Subpopulation, Units
+from burnin.populations.traits import DOMAINS, Length, Traits
+from burnin.tables.fields import POSITIVE, SHARE
+
+_NO_FRAILTY = 'the formula uses z, but there is no frailty. Add "frailty" to the population, or take z out.'
+
+
+class Component(Traits):
+    """One kind of unit in a discrete mixture. One component may leave out its `weight` and take the rest."""
+
+    name: str | None = None
+    weight: Annotated[float | None, PlainValidator(SHARE)] = None
+    life: Distribution
+    weak: StrictBool = False
+
+
+class Population(Traits, Mixture):
+    """The units that production makes.
+
+    Give `life` alone for units that are all alike, `component` for a discrete mixture, or `life` and
+    `frailty` for a continuous one, in which the units with a frailty beyond `weak_above` count as weak.
+    """
+
+    life: Annotated[Lifetime | None, PlainValidator(distribution)] = None
+    component: tuple[Component, ...] = ()
+    frailty: Annotated[Lifetime | None, PlainValidator(proper_distribution)] = None
+    frailty_acts: Literal["hazard", "additive", "time"] = "hazard"
+    weak_above: Annotated[float | None, PlainValidator(POSITIVE)] = None
+
+    def sample(self, size: int, rng: np.random.Generator | int | None = None) -> Array:
+        """Draw `size` lives: first each unit's kind, then its life. One that never fails gives infinity."""
+        generator, lives = np.random.default_rng(rng), np.empty(size)
+        kinds = generator.choice(len(self.parts), size=size, p=floats(self.shares))
+        with quietly():
+            for number, part in enumerate(self.parts):
+                lives[kinds == number] = part.draw(int(np.sum(kinds == number)), generator)
+        return lives
+
+    @property
+    def parts(self) -> Sequence[Subpopulation]:
+        return self._parts
+
+    @cached_property
+    def _parts(self) -> Sequence[Subpopulation]:
+        with quietly(), in_full():
+            if self.life is None:
+                return self._components()
+            if self.frailty is None:
+                return [_alike("all", self.life, 1.0, False, self.own_traits())]
+            return self._frailty_classes(self.life, self.frailty)
+
+    def _check(self) -> None:
+        if (self.life is None) == (not self.component):
+            problem = "both are given" if self.component else "the units are not described"
+            raise InputError(f'{problem}. Give either "life" or a list of "component" tables.')
+        if self.frailty is not None and self.component:
+            raise InputError('a frailty acts on one life. Give "life" in place of the components.', "frailty")
+        for key in ("frailty_acts", "weak_above"):
+            if key in self.model_fields_set and self.frailty is None:
+                raise InputError('there is no frailty. Add "frailty", or remove this key.', key)
+        with quietly():
+            for part in self.parts:
+                _check_traits(part)
+
+    def _components(self) -> list[Subpopulation]:
+        names = [each.name or f"component_{number}" for number, each in enumerate(self.component, start=1)]
+        parts: list[Subpopulation] = []
+        for number, (each, weight) in enumerate(zip(self.component, self._weights(), strict=True)):
+            with located(f"component {number + 1}"):
+                if names[number] in names[:number]:
+                    raise InputError(f'the name "{names[number]}" is taken. Give each component its own.')
+                traits = self.own_traits() | each.own_traits()
+                parts.append(_alike(names[number], each.life, weight, each.weak, traits))
+        return parts
+
+    def _weights(self) -> list[float]:
+        given = [each.weight for each in self.component if each.weight is not None]
+        total, missing = sum(given), len(self.component) - len(given)
+        if missing > 1:
+            raise InputError(f"{missing} components have no weight. Leave it out of at most one.")
+        if total > 1 + 1e-9 or (not missing and total < 1 - 1e-9):
+            raise InputError(
+                f"the components' weights sum to {total:.10g}, not 1. Correct them, or leave out the weight "
+                "of one component, which then takes the rest."
+            )
+        return [max(1 - total, 0.0) if each.weight is None else each.weight for each in self.component]
+
+    def _frailty_classes(self, life: Lifetime, frailty: Lifetime) -> list[Subpopulation]:
+        traits = self.own_traits()
+        breaks = [kink for text in traits.values() if isinstance(text, str) for kink in formula(text).kinks("z")]
+        life_given = life.given if life.uses_frailty else partial(FRAILTY_ACTS[self.frailty_acts], life)
+        classes = {"all": (0.0, np.inf)}
+        if self.weak_above is not None:
+            classes = {"sound": (0.0, self.weak_above), "weak": (self.weak_above, np.inf)}
+            if not 0 < frailty.cumulative_hazard(self.weak_above) < np.inf:
+                cure = f"Choose a value inside the frailty's range; its median is {frailty.median:.3g}."
+                raise InputError(f"every unit is on one side of {self.weak_above:g}. {cure}", "weak_above")
+        parts: list[Subpopulation] = []
+        for name, (low, high) in classes.items():
+            part = Frail(
+                name=name,
+                weak=name == "weak",
+                traits=traits,
+                log_share=0.0,
+                frailty=frailty,
+                life_given=life_given,
+                low=low,
+                high=high,
+                breaks=breaks,
+            ).located()
+            with located("life"):
+                part.examples().life.validate_hazard()
+            parts.append(replace(part, log_share=part.log_mass))
+        return parts
+
+
+def _alike(name: str, life: Lifetime, weight: float, weak: bool, traits: dict[str, Length]) -> Alike:
+    if life.uses_frailty:
+        raise InputError(_NO_FRAILTY, "life")
+    for key, text in traits.items():
+        if isinstance(text, str) and "z" in formula(text).names:
+            raise InputError(_NO_FRAILTY, key)
+    units = Units(life, floats(0.0), floats(np.nan), weak, traits)
+    return Alike(name=name, weak=weak, traits=traits, log_share=np.log(weight), units=units)
+
+
+def _check_traits(part: Subpopulation) -> None:
+    for key, text in part.traits.items():
+        if isinstance(text, str) and not DOMAINS[key].holds(formula(text)(z=part.examples().z, t=1.0)):
+            raise InputError(f'"{text}" is out of range for some units. Make it {DOMAINS[key].words}.', key)

@@ -1,0 +1,1 @@
+"""Screens: each takes a population to its survivors, at a yield and a cost."""

@@ -1,0 +1,18 @@
+"""The screens that a study file can name."""
+
+from collections.abc import Mapping
+
+from burnin.errors import InputError
+from burnin.screens.burn_in import BurnIn
+from burnin.screens.screen import Screen
+from burnin.tables.table import choose, shown
+
+SCREENS: dict[str, type[Screen]] = {each.kind: each for each in (BurnIn,)}
+
+
+def screen(value: object) -> Screen:
+    if isinstance(value, Screen):
+        return value
+    if not isinstance(value, Mapping):
+        raise InputError(f'{shown(value)} is not a screen. Give a table with a "kind".')
+    return choose(value, "kind", SCREENS)

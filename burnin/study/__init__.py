@@ -1,0 +1,1 @@
+"""Studies: a population, its screens and a goal, and the questions that can be asked of them."""

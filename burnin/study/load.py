@@ -1,0 +1,28 @@
+"""Reading a study file."""
+
+import os
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from burnin.data.text import read_text
+from burnin.errors import InputError, located
+from burnin.study.overrides import override
+from burnin.study.study import FORMAT, Study, known_format
+
+
+def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
+    """Read a TOML study. `overrides` replaces keys by their paths, as in {"mission.duration": 100}."""
+    with located(str(path)):
+        try:
+            keys = tomllib.loads(read_text(Path(path)))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}. Check the quotes and brackets there.") from None
+        with located("format"):
+            known_format(keys.get("format", FORMAT))
+        override(keys, overrides or {})
+        population = keys.get("population")
+        if isinstance(population, dict) and isinstance(population.get("data"), str):
+            population["data"] = Path(path).parent / population["data"]
+        return Study(**keys)

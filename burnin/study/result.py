@@ -1,0 +1,93 @@
+"""The answer to a study, as data and as a few sentences."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from burnin.criteria.measures import MEASURES
+from burnin.screens.screen import Screen
+from burnin.study.fitted import FittedPopulation
+from burnin.study.study import FORMAT, Study
+from burnin.study.wording import number, quantity
+from burnin.tables.decisions import decided
+from burnin.tables.strict_json import strict
+
+Status: TypeAlias = Literal["optimal", "evaluated", "infeasible"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The chosen decisions, their measures, and the same measures with no screening (`baseline`).
+
+    If `status` is "infeasible", these describe the attempt that came closest. `print(plan)` gives the verdict.
+    """
+
+    study: Study = field(repr=False)
+    status: Status
+    decisions: dict[str, float]
+    at_limit: list[str]
+    objective: float
+    measures: dict[str, float]
+    baseline: dict[str, float]
+    baseline_objective: float
+    baseline_feasible: bool
+    worthwhile: bool
+    warnings: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON of `burnin plan`."""
+        keys = ("decisions", "at_limit", "objective", "measures", "baseline", "baseline_objective")
+        data: dict[str, Any] = {"format": FORMAT, "status": self.status, "policy": None}
+        data |= {key: getattr(self, key) for key in (*keys, "baseline_feasible", "worthwhile", "warnings")}
+        if isinstance(self.study.population, FittedPopulation):
+            data["fit"] = self.study.population.fit.to_dict()
+        return strict(data)
+
+    def __str__(self) -> str:
+        action = ", then ".join(map(self._action, self.study.screen))
+        if self.status == "infeasible":
+            return "No plan meets the constraints." + (f"  Closest: {action}." if self.decisions else "")
+        goal, value, unscreened = self._goal()
+        if not self.study.screen:
+            return f"The study has no screen.  {goal} {value}."
+        if not self.worthwhile:
+            if math.isclose(self.objective, self.baseline_objective, rel_tol=1e-9):
+                return f"Do not burn in.  {goal} {unscreened}, and burn-in does not improve on that."
+            attempt = "at best" if self.decisions else "as planned"
+            return f"Do not burn in.  {goal} {unscreened}, against {value} {attempt} ({action})."
+        action = action[0].upper() + action[1:]
+        if self.baseline_feasible:
+            return f"{action}.  {goal} {value}, against {unscreened} with no burn-in."
+        names = [name for _, each in self.study.goal.formulas()[1:] for name in sorted(each.names)]
+        bought = [
+            "{} {}, against {} with no burn-in.".format(*self._comparison(name))
+            for name in dict.fromkeys(names)
+            if name in self.measures
+        ]
+        price = [] if self.study.goal.text in (*self.study.settings, *names) else [f"{goal} {value}."]
+        return "  ".join([f"{action}.", *bought, *price])
+
+    def _goal(self) -> tuple[str, str, str]:
+        if self.study.goal.text in self.measures:
+            return self._comparison(self.study.goal.text)
+        digits = _digits_to_tell_apart(self.objective, self.baseline_objective)
+        return "The goal comes to", number(self.objective, digits), number(self.baseline_objective, digits)
+
+    def _comparison(self, name: str) -> tuple[str, str, str]:
+        measure, values = MEASURES[name], (self.measures[name], self.baseline[name])
+        digits = _digits_to_tell_apart(*values) if measure.unit != "share" else 3
+        screened, unscreened = (quantity(each, measure.unit, self.study.time_unit, digits) for each in values)
+        return measure.words.capitalize(), screened, unscreened
+
+    def _action(self, screen: Screen) -> str:
+        prefix = f"{screen.label}."
+        chosen = {name.removeprefix(prefix): v for name, v in self.decisions.items() if name.startswith(prefix)}
+        duration = float(decided(chosen.pop("duration", screen.settings()["duration"])))
+        words = f"burn in for {quantity(duration, 'time', self.study.time_unit, 4)}"
+        words = "burn in for as long as possible" if duration == math.inf else words
+        others = " and ".join(f"{key.removeprefix('acceleration.')} = {number(v, 4)}" for key, v in chosen.items())
+        return words + (f" with {others}" if others else "") + (f" ({screen.name})" if screen.name else "")
+
+
+def _digits_to_tell_apart(a: float, b: float) -> int:
+    return next((digits for digits in range(3, 9) if number(a, digits) != number(b, digits)), 3)

@@ -1,0 +1,33 @@
+"""Numbers as people read them."""
+
+import math
+
+
+def number(value: float, digits: int = 3) -> str:
+    """At least `digits` significant digits, with an exponent only for the very large and very small."""
+    if not math.isfinite(value):
+        return "undefined" if math.isnan(value) else "infinite" if value > 0 else "minus infinity"
+    if value == 0:
+        return "0"
+    if not 1e-4 <= abs(value) < 1e9:
+        return f"{value:.{digits}g}"
+    text = f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def share(value: float, digits: int = 3) -> str:
+    """A percentage that never rounds to 100%, or ppm when it is small."""
+    if not 0 < value < 1:
+        return f"{number(100 * value)}%" if math.isfinite(value) else number(value)
+    if value < 1e-3:
+        return f"{number(1e6 * value, digits)} ppm"
+    nines = math.floor(-math.log10(1 - value))
+    return f"{number(100 * value, min(digits + max(0, nines - 1), 12))}%"
+
+
+def quantity(value: float, unit: str, time_unit: str, digits: int = 3) -> str:
+    """A value of a measure whose `unit` is "share", "time" or anything plain."""
+    if unit == "share":
+        return share(value, digits)
+    timed = unit == "time" and time_unit and math.isfinite(value)
+    return f"{number(value, digits)} {time_unit}" if timed else number(value, digits)

@@ -1,0 +1,65 @@
+"""Numbers and formulas as the values of keys."""
+
+import math
+from collections.abc import Collection
+from dataclasses import dataclass
+from numbers import Real
+from typing import Annotated
+
+import numpy as np
+from pydantic import PlainValidator
+
+from burnin.errors import InputError
+from burnin.numerics.arrays import Array
+from burnin.numerics.formula import formula
+from burnin.tables.table import shown
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The numbers that a key accepts; calling it checks one."""
+
+    words: str
+    low: float = -math.inf
+    high: float = math.inf
+    open_ends: bool = False
+
+    def __call__(self, value: object) -> float:
+        if isinstance(value, bool) or not isinstance(value, Real):
+            quotes = ", without quotes" if isinstance(value, str) else ""
+            raise InputError(f"{shown(value)} is not a number. Give {self.words}{quotes}.")
+        number = math.inf if isinstance(value, int) and abs(value) > 1e308 else float(value)
+        if not self.holds(np.asarray(number)):
+            raise InputError(f"{shown(number)} is out of range. Give {self.words}.")
+        return number
+
+    def holds(self, values: Array) -> bool:
+        if self.open_ends:
+            return bool(np.all((self.low < values) & (values < self.high)))
+        return bool(np.all(np.isfinite(values) & (self.low <= values) & (values <= self.high)))
+
+
+FINITE = Domain("a finite number")
+NON_NEGATIVE = Domain("a finite number of 0 or more", low=0.0)
+POSITIVE = Domain("a finite number above 0", low=0.0, open_ends=True)
+SHARE = Domain("a number from 0 to 1", low=0.0, high=1.0)
+LEVEL = Domain("a number between 0 and 1, such as 0.9", low=0.0, high=1.0, open_ends=True)
+
+Finite = Annotated[float, PlainValidator(FINITE)]
+NonNegative = Annotated[float, PlainValidator(NON_NEGATIVE)]
+Positive = Annotated[float, PlainValidator(POSITIVE)]
+Share = Annotated[float, PlainValidator(SHARE)]
+Level = Annotated[float, PlainValidator(LEVEL)]
+
+
+def number_or_formula(value: object, domain: Domain, variables: Collection[str] | None) -> float | str:
+    """Check a number, or a formula in `variables`. With None, the owner of the key checks the names."""
+    if not isinstance(value, str):
+        return domain(value)
+    parsed = formula(value) if variables is None else formula(value).restricted_to(variables)
+    return value if parsed.names else domain(float(parsed()))
+
+
+def formula_in(variables: Collection[str] | None, domain: Domain = FINITE) -> PlainValidator:
+    """Marks a key that takes a number or a formula."""
+    return PlainValidator(lambda value: number_or_formula(value, domain, variables))
