@@ -17,7 +17,7 @@ lint: .venv/has-lint
 	$(BIN)/lint-imports
 
 benchmark: .venv/has-burnin
-	$(BIN)/python -m benchmarks
+	$(BIN)/python -m benchmarks.run
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -66,7 +66,7 @@ def describe(
     overrides: Overrides = None,
     as_json: AsJson = False,
 ) -> None:
-    """Show the unscreened population and the shape of its failure rate."""
+    """Show the population and the shape of its failure rate."""
     from burnin.report.terminal import description_view
     from burnin.study import describing
 

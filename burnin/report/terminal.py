@@ -29,7 +29,7 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
         [name, *(quantity(values[name], MEASURES[name].unit, study.time_unit, 4) for values in columns.values())]
         for name in plan.measures
     ]
-    yield _table([study.title or "measure", *columns], rows)
+    yield _table(["measure", *columns], rows)
     for name, value in plan.decisions.items():
         limit = ", at the end of its range" if name in plan.at_limit else ""
         yield Text(f"{name} = {number(value, 6)}{limit}")
@@ -45,14 +45,14 @@ def description_view(description: Description, study: Study) -> Iterator[Rendera
     for i, trend in enumerate(shape.trends):
         jump = 0 < i < len(ends) and shape.change_points[i - 1] == shape.change_points[i]
         phases.append(f"a jump {'up' if trend == 'rising' else 'down'}" if jump else trend + "".join(ends[i : i + 1]))
-    detail = f": {', then '.join(phases)}" if ends else ""
-    yield Text(f"Failure rate: {shape.name}{detail.replace(':', ',', 1)}.", style="bold")
+    detail = f", {', then '.join(phases)}" if ends else ""
+    yield Text(f"Failure rate: {shape.name}{detail}.", style="bold")
     columns = {
         f"age ({unit})" if unit else "age": [number(each, 6) for each in description.time],
         "survival": [share(each, 4) for each in description.survival],
-        "failure rate": [number(each, 4) for each in description.hazard],
+        "hazard": [number(each, 4) for each in description.hazard],
         "cum. hazard": [number(each, 4) for each in description.cumulative_hazard],
-        "mean life left": [number(each, 4) for each in description.mean_residual_life],
+        "life left": [number(each, 4) for each in description.mean_residual_life],
     }
     if not all(map(math.isnan, description.weak_fraction)):
         columns["weak share"] = [share(each, 4) for each in description.weak_fraction]
@@ -71,9 +71,11 @@ def fit_view(fit: "Fit") -> Iterator[RenderableType]:
 
 
 def _source(study: Study) -> Iterator[Text]:
+    if study.title:
+        yield Text(f"Study: {study.title}")
     if isinstance(study.population, FittedPopulation):
         fit = study.population.fit
-        yield Text(f"Fitted {fit.model}, in test time: {_parameters(fit)}.\n{_counts(fit)}.")
+        yield Text(f"{_counts(fit)}. Fitted {fit.model}, in test time:\n  {_parameters(fit)}")
 
 
 def _parameters(fit: "Fit") -> str:

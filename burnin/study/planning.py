@@ -127,10 +127,13 @@ def _limit(values: Array) -> float:
         return float(values.item())
     first, second, last = values
     if abs(last - second) > 1e-9 * abs(last):
-        if (last - second) / (second - first) > 0.999:
+        shrink = (last - second) / (second - first)
+        if shrink > 0.999:
             return float(np.copysign(np.inf, last - second))
         if 0 <= last / second < min(0.99, 1.001 * second / first):
             return 0.0
+        if shrink > 0:
+            return float(last + (last - second) * shrink / (1 - shrink))
     return float(last)
 
 

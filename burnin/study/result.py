@@ -83,7 +83,7 @@ class Plan:
         prefix = f"{screen.label}."
         chosen = {name.removeprefix(prefix): v for name, v in self.decisions.items() if name.startswith(prefix)}
         duration = float(decided(chosen.pop("duration", screen.settings()["duration"])))
-        words = f"burn in for {quantity(duration, 'time', self.study.time_unit, 4)}"
+        words = f"burn in for {quantity(duration, 'time', self.study.time_unit or 'time units', 4)}"
         words = "burn in for as long as possible" if duration == math.inf else words
         others = " and ".join(f"{key.removeprefix('acceleration.')} = {number(v, 4)}" for key, v in chosen.items())
         return words + (f" with {others}" if others else "") + (f" ({screen.name})" if screen.name else "")

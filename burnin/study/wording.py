@@ -19,6 +19,8 @@ def share(value: float, digits: int = 3) -> str:
     """A percentage that never rounds to 100%, or ppm when it is small."""
     if not 0 < value < 1:
         return f"{number(100 * value)}%" if math.isfinite(value) else number(value)
+    if value < 1e-10:
+        return number(value, digits)
     if value < 1e-3:
         return f"{number(1e6 * value, digits)} ppm"
     nines = math.floor(-math.log10(1 - value))

@@ -1,0 +1,1 @@
+"""burnin against the scripts that an engineer would otherwise write. Run with `make benchmark`."""
