@@ -63,17 +63,18 @@ class Peak:
         return not all(min(h.sum(), h.sum() ** 2 / (h @ h + 1e-300)) >= FEWEST_FAILURES - 1e-6 for h in held)
 
     def climbed(self) -> "Peak":
+        """BFGS. Its bounded sibling L-BFGS-B calls threaded BLAS, which is fifty times slower on a busy machine."""
         size = self.likelihood.sample.failures
+        limits = np.array([300, 9] * len(self.likelihood.pivots) + [35] * self.likelihood.mixed)
 
         def descent(theta: Array) -> tuple[float, Array]:
-            value, gradient = self.likelihood(theta)
+            value, gradient = self.likelihood(np.clip(theta, -limits, limits))
             # A wild step costs exp(200), which derails a line search; asinh tames it and moves no maximum.
-            return np.arcsinh(-value / size), -gradient / size / np.hypot(1, value / size)
+            slope = -gradient / size / np.hypot(1, value / size)
+            return np.arcsinh(-value / size), np.where(np.abs(theta) < limits, slope, 0.0)
 
-        bounds = [(-300, 300), (-9, 9)] * len(self.likelihood.pivots) + [(-35, 35)] * self.likelihood.mixed
-        options = {"ftol": 1e-14, "gtol": 1e-9, "maxiter": 300, "maxcor": 15}
-        found = optimize.minimize(descent, self.theta, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
-        return Peak(self.likelihood, found.x)
+        found = optimize.minimize(descent, self.theta, jac=True, method="BFGS", options={"gtol": 1e-7, "maxiter": 200})
+        return Peak(self.likelihood, np.clip(found.x, -limits, limits))
 
     def polished(self, sample: Sample) -> "Peak":
         """Finish on the full sample, by Newton steps while those gain."""

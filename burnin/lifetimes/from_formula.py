@@ -39,6 +39,7 @@ class FromFormula(Lifetime):
         self._frailty: dict[str, Values] = {}
         self._total: Formula | None = None
         self._terms: list[tuple[Formula, Antiderivative]] | None = None
+        self._cancelled = formula(0.0)
         if self._form == "hazard":
             self._rate = written
             if terms := expression.separate(written.tree, "t"):
@@ -48,6 +49,7 @@ class FromFormula(Lifetime):
             if self._form == "survival":
                 total = expression.node("*", -1.0, expression.logarithm(total))
             self._total, self._rate = Formula(total), Formula(expression.derivative(total, "t"))
+            self._cancelled = Formula(expression.magnitude(total))
         if not self.uses_frailty:
             self.validate_hazard()
 
@@ -79,6 +81,9 @@ class FromFormula(Lifetime):
 
     def _cumulative_hazard(self, t: Array) -> Array:
         total = self._as_written(t)
+        if (cancelled := self._cancelled(t=0.0, **self._frailty)).any():
+            # As in t + 1 - exp(-t). A formula rounds some twenty times less than the tables that this allows for.
+            total = self._sharpened(total, cancelled / 20, 0.0, t)
         return np.where(t > 0, np.where(np.isnan(total), np.inf, np.maximum(total, 0.0)), 0.0)
 
     def increment(self, age: Array, t: Array) -> Array:
@@ -115,8 +120,8 @@ class FromFormula(Lifetime):
             negative = (negative | (total < reached - 1e-9 * (1 + np.abs(reached)))) & alive
             undefined = (undefined & ~np.isinf(total) | np.isnan(total)) & ~(reached >= _EXTINCT) & (t > 1e-12)
             for wrong, what, cure in (
-                (negative, "gives a negative failure rate", _CURES[self._form]),
-                (undefined, "is undefined", "Use where() or max() to cover every age, and keep exp() small."),
+                (undefined, "is undefined or negative", "Cover every age with where() or max(), and keep exp() small."),
+                (negative | (rate < 0) & negative.any(), "gives a negative failure rate", _CURES[self._form]),
             ):
                 if wrong.any():
                     age = ages[np.argmax(wrong.reshape(len(ages), -1).any(axis=1))]

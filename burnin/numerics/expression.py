@@ -155,6 +155,20 @@ def _positive(tree: Tree) -> bool:
     return False
 
 
+def magnitude(tree: Tree) -> Tree:
+    """The size of the terms that cancel in the value, to which its rounding error is proportional."""
+    match tree:
+        case ("+" | "-" | "logaddexp", a, b):
+            return node("+", magnitude(a), magnitude(b))
+        case ("*", a, b):
+            return node("*", magnitude(a), magnitude(b))
+        case ("/", a, b):
+            return node("/", magnitude(a), node("abs", b))
+        case ("log", a):
+            return node("/", magnitude(a), node("abs", a))
+    return node("abs", tree)
+
+
 def switches(tree: Tree) -> list[Tree]:
     """The trees, innermost first, whose change of sign marks a jump, a kink or a narrow feature."""
     found: list[Tree] = []

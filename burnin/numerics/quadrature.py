@@ -29,7 +29,7 @@ TOLERANCE = 1e-8
 
 _OFFSETS = np.array([2.0, 5.0, 14.0, 36.0, 90.0, 220.0, 550.0])
 _EDGES = np.concatenate([-_OFFSETS[::-1], [0.0], _OFFSETS])
-_FAR = 80.0
+_FAR = 100.0
 _SLIVER = 1e-13
 _NEGLIGIBLE = 1e-13
 _MOST_ROUNDS = 50

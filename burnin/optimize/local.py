@@ -67,13 +67,13 @@ class Patch:
         return self.landscape.candidate(self.points(np.nan_to_num(result.x)[None])[0])
 
     def by_sampling(self) -> Candidate:
-        """An evolution strategy, which follows ridges and jumps. It gives up at once on a true optimum."""
+        """An evolution strategy, which follows ridges and jumps. It gives up at once on a smooth optimum."""
         rng, dimensions = np.random.default_rng(0), len(self.free)
         radii = np.repeat([1e-2, 1e-4], _CLOUD)[:, None]
         best = self._best_of(self.origin + radii * rng.standard_normal((2 * _CLOUD, dimensions)))[0]
-        if not best.beats(self.start, by=1e-10):
+        if not best.beats(self.start, by=1e-10) and self._smooth():
             return self.start
-        mean, spread = self.origin, 0.01 * np.eye(dimensions)
+        mean, path, spread = self.origin, np.zeros(dimensions), 0.01 * np.eye(dimensions)
         for _ in range(100 * dimensions):
             cloud = np.clip(rng.multivariate_normal(mean, spread, _CLOUD, check_valid="ignore"), 0.0, self.top)
             leader, order = self._best_of(cloud)
@@ -83,7 +83,17 @@ class Patch:
             mean, spread = (mean + move, 0.5 * spread + 0.5 * steps.T @ steps / len(steps) + np.outer(move, move))
             if np.trace(spread) < 1e-16:
                 break
-        return best
+        return best if best.beats(self.start, by=1e-10) else self.start
+
+    def _smooth(self) -> bool:
+        """A step a tenth as long bends a smooth function a hundredth as much, and a kinked one a tenth."""
+        inside = np.eye(len(self.free))[(self.origin > 1e-2) & (self.origin < self.top - 1e-2)]
+        steps = np.concatenate([length * inside for length in (1e-2, -1e-2, 1e-3, -1e-3)])
+        terms = self.landscape.terms(self.points(np.vstack([self.origin, self.origin + steps])))
+        changes = (terms[:, 1:] - terms[:, :1]).reshape(len(terms), 2, 2, len(inside))
+        wide, narrow = np.abs(changes.sum(axis=2)).transpose(1, 0, 2)
+        noise = 1e-11 * np.append(abs(terms[0, 0]), 1 + np.abs(terms[1:, 0]))
+        return bool(np.all(narrow <= 0.03 * wide + noise[:, None]))
 
     def _best_of(self, u: Array) -> tuple[Candidate, NDArray[np.intp]]:
         points = self.points(u)

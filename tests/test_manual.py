@@ -1,0 +1,60 @@
+"""The examples in the README, the manual and the case studies run, and print what they say."""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import burnin
+from tests.cli.running import run
+from tests.support import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("case_studies/*/README.md"))]
+DEMO = ROOT / "case_studies" / "life_test_to_plan"
+
+
+def blocks(page):
+    return re.findall(r"```(\w+)\n(.*?)```", page.read_text(encoding="utf-8"), flags=re.DOTALL)
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: str(p.relative_to(ROOT)))
+def test_examples(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "case_studies", "case_studies")
+    if "burnin init " not in "".join(text for _, text in blocks(page)):
+        run("init")
+    namespace = {}
+    for language, text in blocks(page):
+        if language == "csv":
+            Path("life_test.csv").write_text(text)
+        elif language == "toml":
+            Path("study.toml").write_text(text)
+            assert burnin.plan(burnin.load_study("study.toml")).status == "optimal"
+        elif language == "sh":
+            for line in re.findall(r"^burnin (.*)", text, flags=re.MULTILINE):
+                assert run(*shlex.split(line, comments=True))[0] == 0
+        elif language == "python":
+            exec(text, namespace)
+            printed = capsys.readouterr().out.splitlines()
+            assert all(line in printed for line in re.findall(r"^# (.*)", text, flags=re.MULTILINE)), printed
+
+
+def test_the_readme_shows_the_demos_real_output():
+    [shown] = [text for language, text in blocks(ROOT / "README.md") if language == "text"]
+    output = run("plan", DEMO / "study.toml")[1]
+    assert [line.rstrip() for line in output.splitlines()][: shown.count("\n")] == shown.splitlines()
+
+
+def test_the_demos_data_come_from_its_script(tmp_path):
+    runpy.run_path(shutil.copy(DEMO / "simulate.py", tmp_path), run_name="__main__")
+    assert (tmp_path / "life_test.csv").read_text() == (DEMO / "life_test.csv").read_text()
+
+
+def test_every_public_name_loads_and_is_in_the_manual():
+    manual = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+    for name in burnin.__all__:
+        assert getattr(burnin, name).__doc__
+        assert re.search(rf"`(burnin\.)?{name}\b", manual), name
