@@ -21,6 +21,8 @@ Flags: TypeAlias = NDArray[np.bool_]
 
 #: Names of a column of 0 and 1 that say which of the two is a failure.
 _TELLING_NAMES = {"failed": 1, "event": 1, "censored": 0}
+#: Ignoring such a column would silently drop most of the units.
+_COUNT_NAMES = ("counts", "qty", "quantity", "freq", "frequency")
 
 
 @dataclass(frozen=True)
@@ -108,6 +110,8 @@ class _Sheet:
     def __init__(self, frame: pd.DataFrame, row_word: str) -> None:
         self._frame, self._row_word = frame, row_word
         self._names = [str(name).strip().lower() for name in frame.columns]
+        if "count" not in self._names:
+            self._names = ["count" if name in _COUNT_NAMES else name for name in self._names]
         if frame.empty:
             raise InputError("there are no rows. Give one for each unit, or for each group of like units.")
 
@@ -142,6 +146,8 @@ class _Sheet:
 
 def _failed(sheet: _Sheet, failed_code: int | None) -> Flags:
     name = next((each for each in ("status", *_TELLING_NAMES) if sheet.has(each)), "status")
+    if name == "failed" and sheet.has("censored"):
+        raise InputError('there are columns "failed" and "censored". Give one "status" column, and a row for each.')
     place, distinct = pd.factorize(sheet.column(name), use_na_sentinel=False)
     spellings = {"0.0": "0", "1.0": "1", "false": "0", "true": "1"}
     words = np.array([spellings.get(word, word) for word in (str(each).strip().lower() for each in distinct)])

@@ -88,15 +88,22 @@ class Likelihood:
 
     If `mixed`, the last parameter is the log odds of the first life, and the rest of the units follow
     the second life or, if there is none, never fail. A pivot near a life's failures decouples its parameters.
+    If `steady`, the second life is exponential: its slope is held, and theta[3] is only tethered to that value.
     """
 
     sample: Sample
     kernel: Kernel
     pivots: tuple[float, ...]
     mixed: bool
+    steady: bool = False
 
     def __call__(self, theta: Array) -> tuple[float, Array]:
         """The log-likelihood in y, and its gradient."""
+        if self.steady:
+            slack = theta[3] - np.log(self.sample.spread)
+            total, gradient = replace(self, steady=False)(theta - slack * (np.arange(len(theta)) == 3))
+            gradient[3] = -slack
+            return total - slack**2 / 2, gradient
         total, gradient = 0.0, np.zeros(len(theta))
         for rows, failed in ((self.sample.failed, True), (self.sample.censored, False)):
             logs, slopes, stretched = self._terms(theta, rows.y, failed)

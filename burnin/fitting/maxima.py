@@ -59,8 +59,14 @@ class Peak:
     @property
     def spiky(self) -> bool:
         """Whether a life has collapsed onto a few times, where a mixture's likelihood has no bound."""
-        held = self.likelihood.failures_held(self.theta)
+        held = self.likelihood.failures_held(self.theta)[: 1 if self.likelihood.steady else None]
         return not all(min(h.sum(), h.sum() ** 2 / (h @ h + 1e-300)) >= FEWEST_FAILURES - 1e-6 for h in held)
+
+    @property
+    def earlier(self) -> int:
+        """The life whose failures come first, on average in log time."""
+        y = self.likelihood.sample.failed.y
+        return int(np.argmin([held @ y / held.sum() for held in self.likelihood.failures_held(self.theta)]))
 
     def climbed(self) -> "Peak":
         """BFGS. Its bounded sibling L-BFGS-B calls threaded BLAS, which is fifty times slower on a busy machine."""

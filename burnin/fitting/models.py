@@ -68,12 +68,15 @@ class Estimator:
     def weibull_mixture(self) -> Estimate:
         simpler = self._limited
         peaks = maxima(starts.two_weibulls(self._coarse), self._sample, without_spikes=True)
-        if not peaks or peaks[0].log_likelihood < simpler.log_likelihood + 1e-4:
+        peaks = [peak for peak in peaks if peak.log_likelihood > simpler.log_likelihood + 1e-4]
+        # One or two late failures fix no shape, but forcing them on the weak life would distort it badly.
+        to_beat = max([simpler.log_likelihood + _EVIDENCE, *(peak.log_likelihood + 1e-4 for peak in peaks)])
+        for steady in maxima(starts.weibull_and_steady(self._coarse), self._sample, without_spikes=True)[:1]:
+            if steady.log_likelihood > to_beat and steady.earlier == 0:
+                return Estimate(_two_weibulls(steady) | {"strong_shape": 1.0}, steady.log_likelihood, (_NO_SHAPE,))
+        if not peaks:
             return self._collapsed_mixture()
-        best = peaks[0]
-        weak = int(best.life(1)[0] < best.life(0)[0])
-        parameters = {"weak_fraction": best.weights[weak]}
-        parameters |= _weibull(best, weak, "weak_") | _weibull(best, 1 - weak, "strong_")
+        best, weak = peaks[0], peaks[0].earlier
         warnings = list(_vague(best, ["strong", "weak"] if weak else ["weak", "strong"]))
         if best.log_likelihood - self._weibull.log_likelihood < 3 * _EVIDENCE:
             warnings = [
@@ -86,12 +89,12 @@ class Estimator:
                 "Use weibull-lfp, or test for longer."
             ]
         if len(peaks) > 1 and best.log_likelihood - peaks[1].log_likelihood < _EVIDENCE:
-            rival = peaks[1].weights[int(peaks[1].life(1)[0] < peaks[1].life(0)[0])]
+            rival = peaks[1].weights[peaks[1].earlier]
             warnings.append(
                 f"Another split, with a weak fraction of {rival:.3g}, fits almost as well "
                 f"(log-likelihood {peaks[1].log_likelihood:.2f}). More failures would decide between them."
             )
-        return Estimate(parameters, best.log_likelihood, tuple(warnings))
+        return Estimate(_two_weibulls(best), best.log_likelihood, tuple(warnings))
 
     def _collapsed_mixture(self) -> Estimate:
         """The data support one failing component only."""
@@ -137,6 +140,10 @@ _ONE_TIME = (
     "every failure is at one time, so the likelihood has no maximum: it grows with the shape for ever. "
     "Fit the exponential model, or collect more failures."
 )
+_NO_SHAPE = (
+    'The data cannot identify the shape of the "strong" component: it has too few failures. Its failure rate is '
+    "taken to be constant, so any wear-out is left out. Test for longer to see it."
+)
 _NO_SCALE = "the fitted scale is beyond 1e130, so the data say nothing about it. Try another model."
 
 
@@ -145,6 +152,11 @@ def _weibull(peak: Peak, k: int, prefix: str = "") -> dict[str, float]:
     if abs(location) > 300:
         raise InputError(_NO_SCALE)
     return {f"{prefix}shape": 1 / scale, f"{prefix}scale": float(np.exp(location))}
+
+
+def _two_weibulls(peak: Peak) -> dict[str, float]:
+    weak = peak.earlier
+    return {"weak_fraction": peak.weights[weak]} | _weibull(peak, weak, "weak_") | _weibull(peak, 1 - weak, "strong_")
 
 
 def _unconverged(peak: Peak) -> tuple[str, ...]:

@@ -53,6 +53,17 @@ def two_weibulls(sample: Sample) -> Iterator[Peak]:
         yield Peak(likelihood, np.array([np.euler_gamma, np.log(slope), level, np.log(other_slope), odds]))
 
 
+def weibull_and_steady(sample: Sample) -> Iterator[Peak]:
+    """A Weibull life for all failures but the last one or two, which go to an exponential life."""
+    failed, shares = sample.failed, _failure_shares(sample)
+    for cut in range(max(len(failed.y) - 2, 2), len(failed.y)):
+        pivot, slope = _moments(Rows(failed.y[:cut], failed.counts[:cut]))
+        level = _level(Rows(failed.y[cut:], failed.counts[cut:]), sample.censored, failed.y[-1], sample.spread)
+        odds = special.logit(np.clip(shares[:cut].sum(), 1e-12, 0.99))
+        likelihood = Likelihood(sample, extreme_value, (pivot, failed.y[-1]), mixed=True, steady=True)
+        yield Peak(likelihood, np.array([np.euler_gamma, np.log(slope), level, np.log(sample.spread), odds]))
+
+
 def _moments(rows: Rows) -> tuple[float, float]:
     """The mean of the rows, and the Weibull slope that has their spread."""
     mean = float(np.average(rows.y, weights=rows.counts))

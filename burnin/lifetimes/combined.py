@@ -27,6 +27,10 @@ class HazardSum(Lifetime):
     def uses_frailty(self) -> bool:
         return any(mode.uses_frailty for mode in self.modes)
 
+    @property
+    def frailty_kinks(self) -> Sequence[Values]:
+        return [kink for mode in self.modes for kink in mode.frailty_kinks]
+
     def given(self, z: Array) -> Lifetime:
         return HazardSum([mode.given(z) for mode in self.modes])
 

@@ -60,6 +60,10 @@ class FromFormula(Lifetime):
     def uses_frailty(self) -> bool:
         return "z" in self._written.names and not self._frailty
 
+    @property
+    def frailty_kinks(self) -> Sequence[Values]:
+        return self._written.kinks("z")
+
     def given(self, z: Array) -> Lifetime:
         if not self.uses_frailty:
             return self

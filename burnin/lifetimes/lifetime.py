@@ -88,6 +88,11 @@ class Lifetime(ABC):
         """Whether the distribution is written in terms of a frailty z."""
         return False
 
+    @property
+    def frailty_kinks(self) -> Sequence[Values]:
+        """Values of z at which such a distribution jumps or bends."""
+        return []
+
     def given(self, z: Array) -> "Lifetime":
         """The distribution with z put in, wherever it is written in terms of one."""
         return self
@@ -116,11 +121,11 @@ class Lifetime(ABC):
 
         A short quadrature of the hazard is trusted only within the rounding error of the difference.
         """
-        if (gain < 1e-5 * size).any():
+        if (gain < 0.05 * size).any():
             direct = t * sum(weight * self._hazard(age + node * t) for node, weight in _GAUSS)
             error = np.where(np.isfinite(size), 2e-14 * size, 0.0)
             sharp = np.fmin(np.fmax(direct, gain - error), gain + error)
-            gain = np.where(gain < 1e-5 * size, sharp, gain)
+            gain = np.where(gain < 0.05 * size, sharp, gain)
         return np.maximum(gain, 0.0)
 
     def time_to(self, age: Array, exposure: Array, tolerance: float = 1e-14) -> Array:
@@ -160,7 +165,10 @@ class Lifetime(ABC):
     def _elementwise(self, function: Function, given: ArrayLike, name: str, domain: Domain) -> Array:
         if self.uses_frailty:
             raise InputError("this formula uses z. Put it in a Population with a frailty.")
-        values = floats(given)
+        try:
+            values = floats(given)
+        except (TypeError, ValueError):
+            values = floats(np.nan)
         if not domain.holds(values):
             raise InputError(f"every {name} must be {domain.words}.")
         with quietly():

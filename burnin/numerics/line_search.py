@@ -59,7 +59,9 @@ def minimise(score: Score, grid: Array, values: Array, violations: Array, whole:
     An end that beats its neighbour is taken as it is, so the grid should crowd towards both.
     """
     found: list[Point] = []
-    for i in dips(values, violations)[:_MOST_DIPS]:
+    noise = _noise(values, violations)
+    # On a plateau, rounding makes dips everywhere; the one that counts is where the plateau starts.
+    for i in dict.fromkeys([best_index(values, violations, noise), *dips(values, violations)[:_MOST_DIPS]]):
         near = slice(max(i - 1, 0), i + 2)
         hope = values[i] - 10 * np.ptp(values[near]) if not violations[near].any() else -np.inf
         if any(point.violation == 0 and point.value < hope - TIE * abs(hope) for point in found):
@@ -67,23 +69,32 @@ def minimise(score: Score, grid: Array, values: Array, violations: Array, whole:
         if i in (0, len(grid) - 1):
             found.append(Point(float(grid[i]), float(values[i]), float(violations[i])))
         else:
-            found.append(zoom(score, float(grid[i - 1]), float(grid[i]), float(grid[i + 1]), whole))
+            found.append(zoom(score, float(grid[i - 1]), float(grid[i]), float(grid[i + 1]), whole, noise))
     found.sort()
     _, values, violations = np.transpose(found)
     return found[best_index(values, violations)]
 
 
-def zoom(score: Score, low: float, middle: float, high: float, whole: bool = False) -> Point:
+def _noise(values: Array, violations: Array) -> float:
+    """The relative rounding noise, judged by how the values go up and down where they tie with the best."""
+    best = values[best_index(values, violations)]
+    steps = np.diff(values[(violations == 0) & (np.abs(values - best) <= TIE * abs(best))])
+    if len(steps) < 3 or not 0 < abs(best) < np.inf:
+        return _NOISE
+    return float(np.clip(4 * min(steps.max(), -steps.min()) / abs(best), _NOISE, TIE))
+
+
+def zoom(score: Score, low: float, middle: float, high: float, whole: bool = False, noise: float = _NOISE) -> Point:
     """The best point between `low` and `high`, given that `middle` is no worse than they are."""
     while True:
         even = np.linspace(low, high, _STEPS + 1)
         x = np.union1d(np.round(even) if whole else even, [middle])
         values, violations = score(x)
-        i = best_index(values, violations, _NOISE)
+        i = best_index(values, violations, noise)
         if high - low <= (_STEPS if whole else 1e-11 * max(abs(low), abs(high)) + 1e-100):
             break
         level = violations if violations.all() else values if not violations.any() else None
-        if level is not None and not np.ptp(level) > _NOISE * abs(level[i]):
+        if level is not None and not np.ptp(level) > noise * abs(level[i]):
             break
         if not whole and not violations.any():
             vertex = _vertex(even, values[np.searchsorted(x, even)])

@@ -214,7 +214,7 @@ class _Quadrature:
         total, doubt = floats(0.0), floats(0.0)
         for end, inwards, counts in ((first, 1, True), (last, -1, open_top)):
             outer, inner = pick(heights, end), pick(heights, end + inwards)
-            matters = counts & ((outer > np.log(_NEGLIGIBLE) - 20) | (outer > inner))
+            matters = counts & ((outer > np.log(_NEGLIGIBLE) - 20) | (outer > inner - 1e-6))
             if not matters.any():
                 continue
             v = [pick(self.edges, end + inwards * step) for step in range(3)]

@@ -15,11 +15,13 @@ _FAR = 1e12
 class Axis:
     """The coordinate is the value itself for a plain range, and a count from 0 for steps and choices.
 
-    `scale` is a typical value, which matters only when the range has no upper end.
+    `scale` is a large typical value, which matters when the range has no upper end. `fine` is a small one,
+    down to which a search along the axis looks closely, however wide the range.
     """
 
     decision: Decision
     scale: float = 1.0
+    fine: float = np.inf
 
     @property
     def whole(self) -> bool:
@@ -80,7 +82,10 @@ class Axis:
             return self.low + np.arange(self.count)
         ends = 10.0 ** np.arange(-14, -6, 2)
         extra = np.append(ends / 1e3, 10.0 ** np.arange(4, 12)) if self.endless else [*ends, 1 - 1e-4, 1 - 1e-7]
-        return np.union1d(self.grid(96 if self.endless else 64), self._at(floats(extra)))
+        grid = self.grid(96 if self.endless else 64)
+        top, bottom = np.log10(1e-9 if self.endless else 1e-6), np.log10(self.fine / self.reach)
+        close = 10 ** np.arange(max(bottom, top - 40), top, 0.25) if bottom < top else np.empty(0)
+        return np.union1d(grid, self._at(np.append(extra, close)))
 
     def _at(self, shares: Array) -> Array:
         x = np.clip(self.low + self.reach * shares, self.low, self.high)

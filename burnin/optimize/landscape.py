@@ -79,6 +79,10 @@ class Landscape:
             inner = grid[1:-1]
             grid = np.union1d(inner[np.abs(inner - here) > 1e-6 * abs(here)], [axis.low, here, axis.high])
         values, violations = score(grid)
+        if axis.low == 0 and not axis.whole and len(grid) > 1 and values[1] > values[0] + 1e-6 * abs(values[0]) > 0:
+            # Even the first step is a long one for this function, so it may have stepped over the optimum.
+            grid = np.union1d(grid, grid[1] * 10 ** np.arange(-20, 0, 0.5))
+            values, violations = score(grid)
         if axis.endless and np.isfinite(violations).any():
             defined = np.flatnonzero(np.isfinite(violations))[-1] + 1
             grid, values, violations = grid[:defined], values[:defined], violations[:defined]

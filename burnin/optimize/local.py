@@ -73,7 +73,7 @@ class Patch:
         best = self._best_of(self.origin + radii * rng.standard_normal((2 * _CLOUD, dimensions)))[0]
         if not best.beats(self.start, by=1e-10) and self._smooth():
             return self.start
-        mean, path, spread = self.origin, np.zeros(dimensions), 0.01 * np.eye(dimensions)
+        mean, spread = self.origin, 0.01 * np.eye(dimensions)
         for _ in range(100 * dimensions):
             cloud = np.clip(rng.multivariate_normal(mean, spread, _CLOUD, check_valid="ignore"), 0.0, self.top)
             leader, order = self._best_of(cloud)

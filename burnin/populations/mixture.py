@@ -106,10 +106,12 @@ class Mixture(Lifetime):
         guess = np.exp(self.mean(lambda units: np.log(units.z)))
         return first_reaching(spent, -np.log(share), np.where(guess > 0, guess, 1.0), tolerance=1e-12)
 
-    def time_scale(self) -> float:
-        """The characteristic life of the longest-lived kind of unit that fails at all."""
-        marks = [part.typical().life.time_to(floats(0.0), floats(h), 1e-3) for part in self.parts for h in (1e-3, 1)]
-        return max((float(mark) for mark in marks if 0 < mark < np.inf), default=1.0)
+    def time_scales(self) -> tuple[float, float]:
+        """The characteristic lives of the shortest-lived and the longest-lived kind of unit that fails at all."""
+        lives = [part.typical().life for part in self.parts]
+        marks = [[float(life.time_to(floats(0.0), floats(h), 1e-3)) for h in (1, 1e-3)] for life in lives]
+        scales = [usual if usual < np.inf else early for usual, early in marks if 0 < early < np.inf] or [1.0]
+        return min(scales), max(scales)
 
     def _landmarks(self) -> Array:
         """Sorted ages at which the various kinds of unit reach set cumulative hazards."""
@@ -141,7 +143,7 @@ class Mixture(Lifetime):
 
     def time_to(self, age: Array, exposure: Array, tolerance: float = 1e-14) -> Array:
         left = self.after_time(age)[1] if age.any() else self
-        return first_reaching(left._cumulative_hazard, exposure, self.time_scale(), max(tolerance, 1e-12))
+        return first_reaching(left._cumulative_hazard, exposure, self.time_scales()[1], max(tolerance, 1e-12))
 
     def _in_blocks(self, function: Function, values: Array, size: int = 256) -> Array:
         frail = any(isinstance(part, Frail) for part in self.parts)

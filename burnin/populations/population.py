@@ -18,7 +18,7 @@ from burnin.numerics.quadrature import in_full
 from burnin.populations.mixture import Mixture
 from burnin.populations.subpopulation import Alike, Frail, Subpopulation, Units
 from burnin.populations.traits import DOMAINS, Length, Traits
-from burnin.tables.fields import POSITIVE, SHARE
+from burnin.tables.fields import POSITIVE, SHARE, check_defined
 
 _NO_FRAILTY = 'the formula uses z, but there is no frailty. Add "frailty" to the population, or take z out.'
 
@@ -124,7 +124,7 @@ class Population(Traits, Mixture):
                 life_given=life_given,
                 low=low,
                 high=high,
-                breaks=breaks,
+                breaks=[*breaks, *life.frailty_kinks],
             ).located()
             with located("life"):
                 part.examples().life.validate_hazard()
@@ -144,5 +144,9 @@ def _alike(name: str, life: Lifetime, weight: float, weak: bool, traits: dict[st
 
 def _check_traits(part: Subpopulation) -> None:
     for key, text in part.traits.items():
-        if isinstance(text, str) and not DOMAINS[key].holds(formula(text)(z=part.examples().z, t=1.0)):
+        if not isinstance(text, str):
+            continue
+        with located(key):
+            check_defined(text, "t", z=part.examples().z)
+        if "t" not in formula(text).names and not DOMAINS[key].holds(formula(text)(z=part.examples().z)):
             raise InputError(f'"{text}" is out of range for some units. Make it {DOMAINS[key].words}.', key)

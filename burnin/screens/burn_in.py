@@ -1,5 +1,6 @@
 """Time burn-in: run the units in an oven, and scrap those that fail."""
 
+from collections.abc import Iterator
 from functools import cache
 from typing import Annotated, Literal
 
@@ -9,7 +10,7 @@ from pydantic import PlainValidator
 from burnin.errors import InputError
 from burnin.lifetimes.acceleration import Acceleration, Clock, checked_acceleration, clock, laws_of
 from burnin.lifetimes.stress_laws import Arrhenius
-from burnin.numerics.arrays import Array, Values, floats, weighted
+from burnin.numerics.arrays import HUGE, Array, Values, floats, weighted
 from burnin.numerics.quadrature import integral, span
 from burnin.populations.mixture import Mixture
 from burnin.populations.subpopulation import Units
@@ -63,6 +64,23 @@ class BurnIn(Screen):
                 f'the key "activation_energy_ev" is missing. Add it here, or to the units "{without[0]}".',
                 "acceleration",
             )
+
+    def warnings(self, entering: Mixture) -> Iterator[str]:
+        laws, duration = laws_of(self.acceleration), floats(decided(self.duration))
+        typical = [part.typical() for part in entering.parts]
+        if any("activation_energy_ev" in units.traits for units in typical) and not any(
+            isinstance(law, Arrhenius) for law in laws
+        ):
+            yield "the population's activation_energy_ev has no effect, since the acceleration has no temperature."
+        aged = [self._clock(units).field_time(units.life, units.age, duration) for units in typical]
+        if laws and all(np.all(time < duration) for time in aged):
+            yield "the oven ages units more slowly than the field does. Check that use and stress are not swapped."
+        for part, units, time in zip(entering.parts, typical, aged, strict=True):
+            if np.any((time >= HUGE) & (units.exposure(HUGE) > 0) & (units.exposure(HUGE) < np.inf)):
+                yield (
+                    f'the oven gives "{part.name}" more hazard than its whole field life holds, so its survivors '
+                    "count as never failing. State the units that cannot fail as a component of their own."
+                )
 
     def _clock(self, units: Units) -> Clock:
         energy = units.traits.get("activation_energy_ev")

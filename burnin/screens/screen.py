@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Annotated, ClassVar, Self
 
@@ -57,6 +57,10 @@ class Screen(Adjustable):
     def suits(self, population: Mixture) -> None:
         """Raise `InputError` if the screen makes no sense for this population."""
 
+    def warnings(self, entering: Mixture) -> Iterator[str]:
+        """What is doubtful about this screen, with its decisions put in, for these units."""
+        return iter(())
+
     def price(self, key: str) -> Values:
         value = getattr(self, key)
         if not isinstance(value, str):
@@ -93,6 +97,7 @@ class Screening:
     """A population's way through a line of screens."""
 
     start: Mixture
+    screens: Sequence[Screen]
     stages: Sequence[Stage]
 
     @classmethod
@@ -100,7 +105,7 @@ class Screening:
         stages: list[Stage] = []
         for screen in screens:
             stages.append(screen.apply(stages[-1].survivors if stages else population))
-        return cls(population, stages)
+        return cls(population, screens, stages)
 
     @property
     def shipped(self) -> Mixture:
@@ -109,6 +114,11 @@ class Screening:
     @property
     def log_yield(self) -> Array:
         return floats(sum(stage.log_yield for stage in self.stages))
+
+    def warnings(self) -> Iterator[str]:
+        entering = [self.start, *(stage.survivors for stage in self.stages)]
+        for screen, units in zip(self.screens, entering, strict=False):
+            yield from (f"{screen.label}: {warning}" for warning in screen.warnings(units))
 
     def per_shipped(self, amount: Callable[[Stage], Values]) -> Array:
         """Add up an amount that each stage takes per unit entering it."""

@@ -12,7 +12,7 @@ from burnin.numerics.arrays import Array, floats
 from burnin.populations.mixture import Mixture
 from burnin.populations.shape import HazardShape
 from burnin.study.fitted import FittedPopulation
-from burnin.study.study import FORMAT, Study
+from burnin.study.study import FORMAT, Study, checked
 from burnin.tables.strict_json import strict
 
 COLUMNS = ("time", "survival", "hazard", "cumulative_hazard", "mean_residual_life", "weak_fraction")
@@ -40,9 +40,9 @@ class Description:
 
 def describe(study: Study, at: ArrayLike | None = None) -> Description:
     """The unscreened population at the ages `at`; by default, at powers of ten that span its life."""
-    population = study.population
+    population = checked(study).population
     notes = list(population.fit.warnings) if isinstance(population, FittedPopulation) else []
-    time = _decades(population) if at is None else np.ravel(floats(at))
+    time = _decades(population) if at is None else np.ravel(population.at_ages(floats, at))
     columns = {"time": time}
     for key in COLUMNS[1:]:
         with warnings.catch_warnings(record=True, action="always") as caught:
@@ -58,6 +58,6 @@ def describe(study: Study, at: ArrayLike | None = None) -> Description:
 
 
 def _decades(population: Mixture) -> Array:
-    last = int(np.floor(np.log10(population.time_scale()) + 0.5))
+    last = int(np.floor(np.log10(population.time_scales()[1]) + 0.5))
     ages = 10.0 ** np.arange(last - 6, last + 2)
     return np.append(0.0, ages[population.cumulative_hazard(ages) < 30])

@@ -28,8 +28,9 @@ class Evaluation:
         else:
             screens = [each.with_values(decisions, f"{each.label}.") for each in study.screen]
             self._settings = {name: decided(decisions.get(name, value)) for name, value in study.settings.items()}
-        self._outcome = Outcome(Screening.of(study.population, screens), study.mission, study.risk or Risk())
-        self.anyone_ships = self._outcome.screening.log_yield > _EXTINCT
+        self.screening = Screening.of(study.population, screens)
+        self._outcome = Outcome(self.screening, study.mission, study.risk or Risk())
+        self.anyone_ships = self.screening.log_yield > _EXTINCT
 
     def __call__(self, name: str) -> Array:
         """The value of a measure or a decision."""

@@ -14,6 +14,8 @@ from burnin.study.study import FORMAT, Study, known_format
 
 def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Study:
     """Read a TOML study. `overrides` replaces keys by their paths, as in {"mission.duration": 100}."""
+    if not isinstance(overrides, Mapping | None):
+        raise InputError('this is not a dict. Write it like {"mission.duration": 100}.', "overrides")
     with located(str(path)):
         try:
             keys = tomllib.loads(read_text(Path(path)))

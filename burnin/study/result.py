@@ -64,7 +64,8 @@ class Plan:
             for name in dict.fromkeys(names)
             if name in self.measures
         ]
-        price = [] if self.study.goal.text in (*self.study.settings, *names) else [f"{goal} {value}."]
+        against = f", against {unscreened}" if self.baseline_objective else ""
+        price = [] if self.study.goal.text in (*self.study.settings, *names) else [f"{goal} {value}{against}."]
         return "  ".join([f"{action}.", *bought, *price])
 
     def _goal(self) -> tuple[str, str, str]:
@@ -82,7 +83,7 @@ class Plan:
     def _action(self, screen: Screen) -> str:
         prefix = f"{screen.label}."
         chosen = {name.removeprefix(prefix): v for name, v in self.decisions.items() if name.startswith(prefix)}
-        duration = float(decided(chosen.pop("duration", screen.settings()["duration"])))
+        duration = chosen.pop("duration") if "duration" in chosen else float(decided(screen.settings()["duration"]))
         words = f"burn in for {quantity(duration, 'time', self.study.time_unit or 'time units', 4)}"
         words = "burn in for as long as possible" if duration == math.inf else words
         others = " and ".join(f"{key.removeprefix('acceleration.')} = {number(v, 4)}" for key, v in chosen.items())

@@ -99,3 +99,10 @@ class Study(Table):
         for need in Need:
             if need in MEASURES[name].needs - self._provided:
                 raise InputError(f"{name} needs {need.value}.")
+
+
+def checked(study: Study) -> Study:
+    """Catches the easy mistake of passing a file's name."""
+    if not isinstance(study, Study):
+        raise InputError(f"{shown(study)} is not a Study. Read a file with load_study(path) first.")
+    return study

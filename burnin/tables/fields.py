@@ -57,7 +57,20 @@ def number_or_formula(value: object, domain: Domain, variables: Collection[str] 
     if not isinstance(value, str):
         return domain(value)
     parsed = formula(value) if variables is None else formula(value).restricted_to(variables)
+    if variables is not None and len(variables) == 1 and parsed.names - {"z"}:
+        check_defined(value, *variables)
     return value if parsed.names else domain(float(parsed()))
+
+
+def check_defined(source: float | str, name: str, **others: Array) -> None:
+    """Refuse a formula that is undefined for some positive value of the variable `name`."""
+    values = np.geomspace(1e-12, 1e12, 193)
+    undefined = np.isnan(formula(source)(**{name: values[:, None]}, **others) + np.zeros((len(values), 1)))
+    if undefined.any():
+        raise InputError(
+            f'"{source}" is undefined near {name} = {values[np.argmax(undefined.any(axis=1))]:.3g}. Cover every '
+            "value with where() or max(), and keep exp() small."
+        )
 
 
 def formula_in(variables: Collection[str] | None, domain: Domain = FINITE) -> PlainValidator:

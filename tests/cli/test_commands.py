@@ -121,6 +121,7 @@ WEAK_LIFE = '{ family = "weibull", shape = 0.7, scale = 300 }'
             'goal: subject_to 1: "screen_yield > 0.95" is not a comparison',
         ),
         ("format = 1", "format = 2\nnovelty = 1", "format: the study has format 2"),
+        ("failure_cost = 900", 'gain_per_time = "sqrt(99 - t)"', 'mission: gain_per_time: "sqrt(99 - t)" is undefined'),
         ("format = 1", "format = ", "this is not valid TOML"),
     ],
 )

@@ -143,3 +143,25 @@ def test_the_published_fit_of_the_integrated_circuit_test():
     fit = burnin.fit(SHARED / "data" / "ic_limited_failure.csv")
     assert fit.parameters == close({"weak_fraction": 0.006744, "shape": 0.49598, "scale": 28.367}, 1e-4)
     assert (fit.units, fit.failures, fit.warnings) == (4156, 28, [])
+
+
+def counted(failures, survivors, end=1000):
+    rows = [(time, "failed", 1) for time in failures] + [(end, "censored", survivors)]
+    return pd.DataFrame(rows, columns=["time", "status", "count"])
+
+
+@pytest.mark.parametrize("late", [[820], [640, 910], [1000]])
+def test_one_or_two_late_failures_do_not_distort_the_weak_life(late):
+    early = [1, 2, 2, 3, 3, 4, 4, 4, 5, 5, 5, 6, 6, 7, 7, 8, 9, 11]
+    fit, alone = burnin.fit(counted(early + late, 980)), burnin.fit(counted(early, 980))
+    assert fit.parameters["weak_shape"] == close(alone.parameters["shape"], 0.01)
+    assert fit.log_likelihood == close(
+        np.log(fit.population().density(early + late)).sum() - 980 * fit.population().cumulative_hazard(1000)
+    )
+    assert 'shape of the "strong" component' in fit.warnings[0]
+
+
+def test_the_weak_component_is_the_one_that_fails_first_whatever_its_scale():
+    failures = [0.1, 2, 15, 50, 120, 250, 400, 600, 780, 850, 890, 920, 950, 970, 990, 995]
+    parameters = burnin.fit(counted(failures, 184), "weibull-mixture").parameters
+    assert parameters["weak_shape"] < 1 < parameters["strong_shape"]

@@ -29,7 +29,7 @@ def test_gamma_weibull_mean_is_finite_only_when_the_shapes_multiply_to_over_one(
     assert burnin.Population(life=weibull(shape, 1), frailty=gamma(k, 1)).mean_residual_life() == close(mean)
 
 
-@pytest.mark.parametrize("sigma", [1e-3, 0.5, 4])
+@pytest.mark.parametrize("sigma", [1e-3, 0.5, 4, 20])
 def test_lognormal_frailty_has_the_mean_life_of_its_moments(sigma):
     population = burnin.Population(life=weibull(2, 50), frailty=burnin.Lognormal(mu=1, sigma=sigma))
     assert population.mean_residual_life() == close(50 * special.gamma(1.5) * np.exp(-1 / 2 + sigma**2 / 8))
@@ -134,3 +134,12 @@ def test_jumps_are_phases_of_no_length():
     shape = burnin.Population(life={"hazard": "where(t < 1, 3, where(t < 4, 1, 2))"}).hazard_shape()
     assert (shape.name, shape.trends) == ("bathtub", ("constant", "falling", "constant", "rising", "constant"))
     assert shape.change_points == close((1, 1, 4, 4))
+
+
+def test_a_narrow_band_of_bad_frailties_is_not_missed():
+    population = burnin.Population(life={"hazard": "where(2 < z < 2.2, 0.01, 0)"}, frailty=exponential(1))
+    assert population.failure_probability(100) == close((np.exp(-2) - np.exp(-2.2)) * -np.expm1(-1))
+
+
+def test_a_frailty_with_any_density_at_zero_has_an_infinite_mean_life():
+    assert burnin.Population(life=exponential(1), frailty=burnin.Normal(mean=1, sd=0.1)).mean_residual_life() == np.inf

@@ -92,3 +92,13 @@ def test_losses_of_parts_per_trillion_keep_their_digits_under_a_frailty():
 def test_a_price_can_be_a_formula_of_its_table(prefix):
     oven = {"duration": 4, "acceleration": HEAT, "cost_per_unit": f"duration + {prefix}stress_temperature_c"}
     assert measures({"life": burnin.Never()}, oven)["screen_cost"] == 129
+
+
+def test_swapped_temperatures_are_pointed_out():
+    swapped = HEAT | {"use_temperature_c": 125, "stress_temperature_c": 55}
+    assert "not swapped" in plan(board(), {"duration": 1, "acceleration": swapped}).warnings[0]
+
+
+def test_more_hazard_than_a_life_holds_is_pointed_out():
+    oven = {"duration": 24, "acceleration": {"model": "additive", "hazard": 1e-3}}
+    assert "count as never failing" in plan({"life": {"survival": "0.98 + 0.02*exp(-t/100)"}}, oven).warnings[0]

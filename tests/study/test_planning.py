@@ -131,6 +131,7 @@ def test_maximising_a_reliability_of_nine_nines_still_finds_the_optimum():
 def test_whole_shifts_stay_whole():
     best = plan(board(), OVEN | {"duration": between(0, 168, step=8)}, mission=MISSION)
     assert json.dumps(best.decisions) == '{"burn_in.duration": 64}'
+    assert str(best).startswith("Burn in for 64 time units.")
 
 
 def test_plans_that_leave_nobody_are_ruled_out_or_refused():
@@ -146,3 +147,32 @@ def test_a_goal_that_cannot_rank_plans_is_never_silent():
     assert "cost nothing" in plan(population, oven).warnings[0]
     with pytest.raises(burnin.InputError, match="undefined for every plan"):
         plan(population, oven, goal={"maximize": "mean_residual_life - mean_residual_life"})
+
+
+@pytest.mark.parametrize("longest", [168, 1e4, math.inf])
+@pytest.mark.parametrize("late_rate", [1e-8, 1e-6])
+def test_the_start_of_a_plateau_wins_however_long_it_is(longest, late_rate):
+    population = {"life": {"hazard": f"where(t < 100, 1e-3, {late_rate})"}}
+    assert plan(population, {"duration": between(0, longest)}, mission=MISSION).decisions == {
+        "burn_in.duration": close(100, 1e-9)
+    }
+
+
+@pytest.mark.parametrize("longest", [1e20, math.inf])
+@pytest.mark.parametrize(
+    "population",
+    [board(), {"life": weibull(0.2, 1e21)}, two_kinds(weibull(0.2, 1e25), weibull(4, 300), 0.02)],
+    ids=["board", "very long life", "far apart"],
+)
+def test_a_wider_range_does_not_lose_the_optimum(population, longest):
+    oven = OVEN | {"cost_per_time": 0.002}
+    narrow, wide = (plan(population, oven | {"duration": between(0, top)}, mission=MISSION) for top in (1e3, longest))
+    assert narrow.worthwhile
+    assert wide.decisions == close(narrow.decisions, 1e-6)
+
+
+def test_an_extrapolated_limit_stays_in_range_and_is_flagged():
+    goal = {"maximize": "mission_reliability"}
+    best = plan({"life": weibull(0.9, 1e4)}, {"duration": between(0, math.inf)}, mission=MISSION, goal=goal)
+    assert best.objective == 1
+    assert "may be less accurate" in best.warnings[-1]
