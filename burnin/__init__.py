@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 __all__ = [
+    "ESS",
     "AccuracyWarning",
     "AdditiveHazard",
     "Arrhenius",
@@ -20,6 +21,7 @@ __all__ = [
     "Description",
     "Exponential",
     "Eyring",
+    "FieldShocks",
     "Fit",
     "FittedPopulation",
     "FromFormula",
@@ -38,14 +40,19 @@ __all__ = [
     "Plan",
     "Population",
     "ProportionalHazard",
+    "RandomVibration",
     "Range",
     "Risk",
+    "Shock",
     "Study",
+    "TemperatureCycling",
     "TimeMap",
     "Uniform",
     "Voltage",
+    "Wear",
     "Weibull",
     "describe",
+    "dominates",
     "fit",
     "load_study",
     "plan",
@@ -63,8 +70,13 @@ _HOMES = {
     "lifetimes.forms": "Competing",
     "lifetimes.from_formula": "FromFormula",
     "lifetimes.stress_laws": "Arrhenius CoffinManson Eyring NorrisLandzberg Peck Voltage",
+    "populations.field_shocks": "FieldShocks",
     "populations.population": "Component Population",
+    "populations.wear": "Wear",
     "screens.burn_in": "BurnIn",
+    "screens.ess": "ESS",
+    "screens.precipitation": "RandomVibration TemperatureCycling",
+    "screens.shock": "Shock dominates",
     "study.describing": "Description describe",
     "study.fitted": "FittedPopulation",
     "study.goal": "Goal",
@@ -96,8 +108,13 @@ if TYPE_CHECKING:
     from burnin.lifetimes.forms import Competing
     from burnin.lifetimes.from_formula import FromFormula
     from burnin.lifetimes.stress_laws import Arrhenius, CoffinManson, Eyring, NorrisLandzberg, Peck, Voltage
+    from burnin.populations.field_shocks import FieldShocks
     from burnin.populations.population import Component, Population
+    from burnin.populations.wear import Wear
     from burnin.screens.burn_in import BurnIn
+    from burnin.screens.ess import ESS
+    from burnin.screens.precipitation import RandomVibration, TemperatureCycling
+    from burnin.screens.shock import Shock, dominates
     from burnin.study.describing import Description, describe
     from burnin.study.fitted import FittedPopulation
     from burnin.study.goal import Goal

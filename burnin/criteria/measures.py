@@ -10,9 +10,9 @@ import numpy as np
 
 from burnin.criteria.mission import Mission
 from burnin.criteria.risk import Risk
-from burnin.numerics.arrays import Array, floats, log_sum, weighted
+from burnin.numerics.arrays import Array, floats, log_sum
 from burnin.populations.mixture import Mixture
-from burnin.populations.subpopulation import Units
+from burnin.populations.units import Units
 from burnin.populations.worst import Worst, worst
 from burnin.screens.screen import Screening
 
@@ -110,19 +110,15 @@ def weak_fraction(outcome: Outcome) -> Array:
 
 @_measure("share of weak units that ship", "share", Need.WEAK)
 def escape_risk(outcome: Outcome) -> Array:
-    return _mean_fate(outcome, weak=True, fate=np.exp)
+    parts = [part for part in outcome.shipped.parts if part.weak and not part.induced]
+    return np.exp(log_sum([part.log_weight for part in parts]) - log_sum([part.log_share for part in parts]))
 
 
 @_measure("share of sound units scrapped", "share", Need.WEAK, Need.SOUND)
 def overkill_risk(outcome: Outcome) -> Array:
-    return _mean_fate(outcome, weak=False, fate=lambda log_left: 0.0 - np.expm1(log_left))
-
-
-def _mean_fate(outcome: Outcome, weak: bool, fate: Callable[[Array], Array]) -> Array:
-    """The mean, over the units that started weak (or sound), of a function of their log chance to ship."""
-    parts = [part for part in outcome.shipped.parts if part.weak == weak]
-    total = log_sum([part.log_share for part in parts])
-    return floats(sum(weighted(np.exp(part.log_share - total), fate(floats(part.log_left))) for part in parts))
+    parts = outcome.shipped.parts
+    started = log_sum([part.log_share for part in parts if not part.weak])
+    return floats(sum(part.scrapped for part in parts if part.induced or not part.weak) / np.exp(started))
 
 
 @_measure("mean residual life", "time")
@@ -170,7 +166,7 @@ def worst_case_mrl(outcome: Outcome) -> Array:
 
 @_measure("residual life of the worst units", "time", Need.RISK)
 def tail_mrl(outcome: Outcome) -> Array:
-    return outcome.worst.units.mean(Units.residual_life)
+    return outcome.worst.mean_life()
 
 
 @_measure("cost per shipped unit", "money")

@@ -9,8 +9,8 @@ from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, floats, leading, weighted
 from burnin.numerics.formula import formula
 from burnin.numerics.quadrature import integral
-from burnin.populations.subpopulation import Units
 from burnin.populations.traits import Length, length_in
+from burnin.populations.units import Units
 from burnin.tables.fields import FINITE, POSITIVE, NonNegative, formula_in
 from burnin.tables.table import Table
 
@@ -33,7 +33,7 @@ class Mission(Table):
 
     def length(self, units: Units) -> Array | Lifetime:
         length = units.traits.get("mission_duration", self.duration)
-        assert length is not None
+        assert isinstance(length, float | str | Lifetime)
         return length if isinstance(length, Lifetime) else units.value(length)
 
     def failure_probability(self, units: Units) -> Array:
@@ -48,9 +48,7 @@ class Mission(Table):
 
     def gain(self, units: Units) -> Array:
         """The income over the whole life that is left. In `gain_per_time`, t is the unit's total age."""
-        source = units.traits.get("gain_per_time", self.gain_per_time)
-        assert not isinstance(source, Lifetime)
-        income = formula(source)
+        income = formula(units.number_or_formula("gain_per_time", self.gain_per_time))
         if "t" not in income.names:
             rate = income(z=units.z)
             return weighted(rate, units.residual_life()) if rate.any() else rate
@@ -58,14 +56,12 @@ class Mission(Table):
         def earning(t: Array) -> Array:
             return weighted(np.exp(-units.exposure(t)), income(t=units.age + t, z=units.z))
 
-        breaks = income.kinks("t", z=units.z)
-        return units.life.over_residual_life(units.age, lambda over: integral(earning, over), *breaks)
+        breaks = [kink - units.age for kink in income.kinks("t", z=units.z)]
+        return units.remaining.over_residual_life(floats(0.0), lambda over: integral(earning, over), *breaks)
 
     def jobs(self, units: Units) -> Array:
         """The sum of the survival at whole numbers of jobs: term by term at first, then by Euler-Maclaurin."""
-        source = units.traits.get("job_time", self.job_time)
-        assert isinstance(source, float | str)
-        job = units.value(source)
+        job = units.value(units.number_or_formula("job_time", self.job_time))
         count = _jobs_to_sum(units, job)
         ndim = units.exposure(job).ndim
 
@@ -88,7 +84,7 @@ class Mission(Table):
 
 def _jobs_to_sum(units: Units, job: Array) -> int:
     """Enough terms to pass every kink, and every drop that is too steep to treat as smooth."""
-    life = units.life.time_to(units.age, floats(1.0), 1e-2)
+    life = units.remaining.time_to(floats(0.0), floats(1.0), 1e-2)
     steep = np.where(units.hazard(life) * job > 0.05, 3 * life, 0.0)
     reach = [np.ravel(np.where(t / job < _MOST_JOBS_SUMMED, t / job, 0.0)) for t in (steep, *units.kinks())]
     return 32 * int(max(np.concatenate(reach).max() + 3, _FEWEST_JOBS_SUMMED) // 32 + 1)

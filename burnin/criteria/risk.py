@@ -8,7 +8,7 @@ from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, weighted
 from burnin.numerics.formula import formula
 from burnin.numerics.quadrature import integral, span
-from burnin.populations.subpopulation import Units
+from burnin.populations.units import Units
 from burnin.tables.fields import Level, formula_in
 from burnin.tables.table import Table
 
@@ -31,7 +31,7 @@ class Risk(Table):
             return weighted(weight, loss(x=units.hazard(t)))
 
         breaks = [*units.kinks(), *length.kinks]
-        return integral(weighted_loss, span(0.0, length.support[1], length.median, breaks))
+        return integral(weighted_loss, span(0.0, length.support[1], length.middle, breaks))
 
     def life_loss(self, units: Units) -> Array:
         """The loss on the reciprocal of their mean residual life."""

@@ -3,17 +3,16 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from math import prod
-from typing import Annotated, Any, TypeAlias
+from typing import Annotated, TypeAlias
 
 import numpy as np
 
 from burnin.errors import InputError, located
-from burnin.lifetimes.from_formula import FromFormula
+from burnin.lifetimes.forms import running_total
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.lifetimes.stress_laws import STRESS_LAWS, StressLaw
-from burnin.numerics.arrays import HUGE, Array, Values, floats
+from burnin.numerics.arrays import HUGE, Array, Values, floats, weighted
 from burnin.tables.decisions import Adjustable, Setting, adjustable, decided, is_decision, setting
 from burnin.tables.fields import POSITIVE, formula_in
 from burnin.tables.table import choose
@@ -25,6 +24,10 @@ class Clock(ABC):
     @abstractmethod
     def exposure(self, life: Lifetime, age: Array, t: Array) -> Array:
         """The hazard that it accumulates."""
+
+    @abstractmethod
+    def rate(self, life: Lifetime, age: Array, t: Array) -> Array:
+        """Its failure rate in the oven."""
 
     def field_time(self, life: Lifetime, age: Array, t: Array) -> Array:
         """The time in the field that would accumulate the same hazard."""
@@ -44,6 +47,9 @@ class _Faster(Clock):
     def exposure(self, life: Lifetime, age: Array, t: Array) -> Array:
         return life.increment(age, self.factor * t)
 
+    def rate(self, life: Lifetime, age: Array, t: Array) -> Array:
+        return self.factor * life.hazard_at(age + self.factor * t)
+
     def field_time(self, life: Lifetime, age: Array, t: Array) -> Array:
         return self.factor * t
 
@@ -58,7 +64,7 @@ class TimeMap(Adjustable, Clock):
 
     def _check(self) -> None:
         try:
-            _running(cumulative_hazard=self.age)
+            running_total(cumulative_hazard=self.age)
         except InputError:
             raise InputError(
                 f'"{self.age}" is no age. Give a formula that starts at 0 and never falls.', "age"
@@ -67,11 +73,15 @@ class TimeMap(Adjustable, Clock):
     def exposure(self, life: Lifetime, age: Array, t: Array) -> Array:
         return life.increment(age, self.field_time(life, age, t))
 
+    def rate(self, life: Lifetime, age: Array, t: Array) -> Array:
+        pace = running_total(cumulative_hazard=self.age).hazard_at(t)
+        return weighted(pace, life.hazard_at(age + self.field_time(life, age, t)))
+
     def field_time(self, life: Lifetime, age: Array, t: Array) -> Array:
-        return _running(cumulative_hazard=self.age).increment(floats(0.0), t)
+        return running_total(cumulative_hazard=self.age).increment(floats(0.0), t)
 
     def kinks(self, life: Lifetime, age: Array) -> Sequence[Values]:
-        mapping = _running(cumulative_hazard=self.age)
+        mapping = running_total(cumulative_hazard=self.age)
         reached = [mapping.time_to(floats(0.0), np.maximum(left, 0.0)) for left in super().kinks(life, age)]
         return [*mapping.kinks, *reached]
 
@@ -84,6 +94,9 @@ class ProportionalHazard(Adjustable, Clock):
     def exposure(self, life: Lifetime, age: Array, t: Array) -> Array:
         return decided(self.factor) * life.increment(age, t)
 
+    def rate(self, life: Lifetime, age: Array, t: Array) -> Array:
+        return decided(self.factor) * life.hazard_at(age + t)
+
 
 class AdditiveHazard(Adjustable, Clock):
     """The oven adds `hazard`, a formula in oven time t, to each subpopulation's own."""
@@ -91,19 +104,16 @@ class AdditiveHazard(Adjustable, Clock):
     hazard: Annotated[str | float, formula_in(("t",))]
 
     def _check(self) -> None:
-        _running(hazard=self.hazard)
+        running_total(hazard=self.hazard)
 
     def exposure(self, life: Lifetime, age: Array, t: Array) -> Array:
-        return life.increment(age, t) + _running(hazard=self.hazard).increment(floats(0.0), t)
+        return life.increment(age, t) + running_total(hazard=self.hazard).increment(floats(0.0), t)
+
+    def rate(self, life: Lifetime, age: Array, t: Array) -> Array:
+        return life.hazard_at(age + t) + running_total(hazard=self.hazard).hazard_at(t)
 
     def kinks(self, life: Lifetime, age: Array) -> Sequence[Values]:
-        return [*super().kinks(life, age), *_running(hazard=self.hazard).kinks]
-
-
-@lru_cache(maxsize=64)
-def _running(**form: Any) -> Lifetime:
-    """A total that starts at 0 and never falls has all the properties of a cumulative hazard."""
-    return FromFormula(**form)
+        return [*super().kinks(life, age), *running_total(hazard=self.hazard).kinks]
 
 
 Acceleration: TypeAlias = Setting | StressLaw | tuple[StressLaw, ...] | TimeMap | ProportionalHazard | AdditiveHazard

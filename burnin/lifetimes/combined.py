@@ -1,4 +1,4 @@
-"""Lifetimes made of others: competing failure modes, and the three ways in which a frailty acts."""
+"""Lifetimes made of others: an older unit, competing failure modes, and the three ways in which a frailty acts."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,36 @@ import numpy as np
 
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, Values, floats, weighted
+
+
+@dataclass(frozen=True, eq=False)
+class Aged(Lifetime):
+    """The life that is left to a unit of this `age`."""
+
+    base: Lifetime
+    age: Array
+
+    @property
+    def kinks(self) -> Sequence[Values]:
+        return [kink - self.age for kink in self.base.kinks]
+
+    def _hazard(self, t: Array) -> Array:
+        return self.base.hazard_at(self.age + t)
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return self.base.increment(self.age, t)
+
+    def increment(self, age: Array, t: Array) -> Array:
+        return self.base.increment(self.age + age, t)
+
+    def time_to(self, age: Array, exposure: Array, tolerance: float = 1e-14) -> Array:
+        return self.base.time_to(self.age + age, exposure, tolerance)
+
+    def time_scale(self, age: Array) -> Array:
+        return self.base.time_scale(self.age + age)
+
+    def residual_life(self, age: Array) -> Array:
+        return self.base.residual_life(self.age + age)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +57,8 @@ class HazardSum(Lifetime):
     def uses_frailty(self) -> bool:
         return any(mode.uses_frailty for mode in self.modes)
 
-    @property
-    def frailty_kinks(self) -> Sequence[Values]:
-        return [kink for mode in self.modes for kink in mode.frailty_kinks]
+    def frailty_kinks(self, t: Array | None = None) -> Sequence[Values]:
+        return [kink for mode in self.modes for kink in mode.frailty_kinks(t)]
 
     def given(self, z: Array) -> Lifetime:
         return HazardSum([mode.given(z) for mode in self.modes])
@@ -46,6 +75,15 @@ class HazardSum(Lifetime):
 
     def increment(self, age: Array, t: Array) -> Array:
         return floats(sum(mode.increment(age, t) for mode in self.modes))
+
+
+class WithShocks(HazardSum):
+    """A life of its own, then a mode that holds an entry for each strength."""
+
+    def time_scale(self, age: Array) -> Array:
+        # On the first mode's scale, all strengths share its nodes, and it is evaluated once.
+        own = self.modes[0].time_scale(age)
+        return own if np.isfinite(own).all() else np.where(np.isfinite(own), own, self.modes[1].time_scale(age))
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +108,7 @@ class HazardScaled(_Frail):
         return weighted(self.z, self.base.hazard_at(t))
 
     def increment(self, age: Array, t: Array) -> Array:
-        return self.z * self.base.increment(age, t)
+        return weighted(self.z, self.base.increment(age, t))
 
     def time_to(self, age: Array, exposure: Array, tolerance: float = 1e-14) -> Array:
         return self.base.time_to(age, exposure / self.z, tolerance)

@@ -9,7 +9,7 @@ from scipy import special
 
 from burnin.errors import InputError
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import TINY, Array, floats
+from burnin.numerics.arrays import TINY, Array, Values, floats
 from burnin.tables.fields import POSITIVE, Domain, Finite, NonNegative, Positive
 from burnin.tables.table import Table
 
@@ -259,6 +259,11 @@ class Never(Table, Lifetime):
 
     def residual_life(self, age: Array) -> Array:
         return np.full_like(age, np.inf)
+
+
+def log_poisson_at_most(count: Values, mean: Array) -> Array:
+    """ln P(Poisson(mean) <= count), exact in both tails: the time of one more event is gamma distributed."""
+    return -Gamma.model_construct(shape=count + 1, scale=1.0).increment(floats(0.0), mean)
 
 
 def _normal_hazard(x: Array) -> Array:

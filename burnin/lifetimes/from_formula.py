@@ -1,5 +1,6 @@
 """A distribution that the user spells out as a formula."""
 
+import re
 from collections.abc import Sequence
 from copy import copy
 from functools import cached_property
@@ -23,7 +24,7 @@ _EXTINCT = 50.0
 
 
 class FromFormula(Lifetime):
-    """Give exactly one of the three, as a formula in the age `t`. Under a frailty it may also use `z`."""
+    """Give exactly one of the three, as a formula in the age `t` or the size `s`. Under a frailty it may use `z`."""
 
     def __init__(
         self, *, hazard: str | float | None = None, cumulative_hazard: str | None = None, survival: str | None = None
@@ -34,7 +35,10 @@ class FromFormula(Lifetime):
             raise InputError(f"{len(given)} formulas are given. Give exactly one of: {', '.join(FORMS)}.")
         [(self._form, self._text)] = given
         with located(self._form):
-            written = formula(number_or_formula(self._text, FINITE, ("t", "z")))
+            names = formula(number_or_formula(self._text, FINITE, None)).names
+            self._variable = "s" if "s" in names and "t" not in names else "t"
+            source = number_or_formula(self._text, FINITE, (self._variable, "z"))
+        written = formula(re.sub(r"\bs\b", "t", source) if isinstance(source, str) else source)
         self._written = written
         self._frailty: dict[str, Values] = {}
         self._total: Formula | None = None
@@ -60,9 +64,8 @@ class FromFormula(Lifetime):
     def uses_frailty(self) -> bool:
         return "z" in self._written.names and not self._frailty
 
-    @property
-    def frailty_kinks(self) -> Sequence[Values]:
-        return self._written.kinks("z")
+    def frailty_kinks(self, t: Array | None = None) -> Sequence[Values]:
+        return self._written.kinks("z") if t is None else self._written.kinks("z", t=t)
 
     def given(self, z: Array) -> Lifetime:
         if not self.uses_frailty:
@@ -70,6 +73,7 @@ class FromFormula(Lifetime):
         life = copy(self)
         life._frailty = {"z": z}
         vars(life).pop("kinks", None)
+        vars(life).pop("middle", None)
         return life
 
     @cached_property
@@ -129,7 +133,7 @@ class FromFormula(Lifetime):
             ):
                 if wrong.any():
                     age = ages[np.argmax(wrong.reshape(len(ages), -1).any(axis=1))]
-                    place = "from the start" if age == ages[0] else f"near t = {age:.3g}"
+                    place = "from the start" if age == ages[0] else f"near {self._variable} = {age:.3g}"
                     raise InputError(f'"{self._text}" {what} {place}. {cure}')
 
     def _check_start(self) -> None:
@@ -138,7 +142,7 @@ class FromFormula(Lifetime):
             raise InputError(f'"{self._text}" has no finite integral from 0. Make it rise more slowly than 1/t.')
         if self._total is not None and (np.abs(start) > 1e-9).any():
             value = 1 if self._form == "survival" else 0
-            raise InputError(f'"{self._text}" is not {value} at t = 0. Make it start at {value}.')
+            raise InputError(f'"{self._text}" is not {value} at {self._variable} = 0. Make it start at {value}.')
 
 
 _CURES = {

@@ -88,9 +88,8 @@ class Lifetime(ABC):
         """Whether the distribution is written in terms of a frailty z."""
         return False
 
-    @property
-    def frailty_kinks(self) -> Sequence[Values]:
-        """Values of z at which such a distribution jumps or bends."""
+    def frailty_kinks(self, t: Array | None = None) -> Sequence[Values]:
+        """Values of z at which such a distribution jumps or bends: at every age, or also at the age t alone."""
         return []
 
     def given(self, z: Array) -> "Lifetime":
@@ -133,9 +132,13 @@ class Lifetime(ABC):
         guess = np.where(age > 0, age, 1.0)
         return first_reaching(lambda t: self.increment(age, t), exposure, guess, tolerance)
 
+    def time_scale(self, age: Array) -> Array:
+        """Roughly how long a unit of this age has left."""
+        return self.time_to(age, floats(1.0), tolerance=1e-2)
+
     def over_residual_life(self, age: Array, compute: Callable[[Span], Array], *breaks: Values) -> Array:
         """`compute` an integral over the time left to a unit of this age, on that unit's own time scale."""
-        scale = self.time_to(age, floats(1.0), tolerance=1e-2)
+        scale = self.time_scale(age)
         scale = np.where(np.isfinite(scale), scale, np.where(age > 0, age, 1.0))
         return compute(span(0.0, np.inf, scale, [kink - age for kink in (*self.kinks, *breaks)]))
 
@@ -144,14 +147,15 @@ class Lifetime(ABC):
         return np.exp(self.over_residual_life(age, lambda s: log_integral(lambda t: -self.increment(age, t), s)))
 
     @cached_property
-    def median(self) -> float:
-        with in_full():
-            return float(self.quantile(0.5))
+    def middle(self) -> Array:
+        """The median: an array, if the distribution holds one."""
+        with in_full(), quietly():
+            return self._inverse(floats(np.log(2)))
 
     def range_between(self, low: Values, high: Values, breaks: Sequence[Values] = ()) -> Span:
         """Where to integrate the density from `low` to `high`."""
         low, high = np.maximum(low, self.support[0]), np.minimum(high, self.support[1])
-        return span(low, high, self.median, [*self.kinks, *breaks])
+        return span(low, high, self.middle, [*self.kinks, *breaks])
 
     def expectation(self, function: Function, breaks: Sequence[Values] = ()) -> Array:
         """The mean of `function` of the value, which may bend at `breaks`."""

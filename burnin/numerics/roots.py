@@ -1,4 +1,4 @@
-"""Inverse of a rising function of a positive variable, for a whole batch at once."""
+"""Where functions of a positive variable reach a level."""
 
 import numpy as np
 
@@ -55,3 +55,18 @@ def _narrow(excess: Function, a: Array, fa: Array, b: Array, fb: Array, toleranc
         quadratic = fa / (fb - fa) * fc / (fb - fc) + (c - a) / (b - a) * fa / (fc - fa) * fb / (fc - fb)
         share = np.where((phi**2 < xi) & ((1 - phi) ** 2 < 1 - xi), quadratic, 0.5)
     return np.where(fa >= 0, a, b)
+
+
+def stretches(function: Function, grid: Array) -> list[tuple[float, float]]:
+    """Where `function` is above 0, from its signs on a sorted grid. The grid's ends stand for 0 and infinity."""
+    above = np.broadcast_to(function(grid) > 0, grid.shape)
+    cells = np.flatnonzero(above[1:] != above[:-1])
+    low, high, columns = grid[cells], grid[cells + 1], np.arange(len(cells))
+    for _ in range(8 if len(cells) else 0):
+        x = np.linspace(low, high, 17)
+        changed = (function(x.ravel()).reshape(x.shape) > 0) != above[cells]
+        changed[0], changed[-1] = False, True
+        first = np.argmax(changed, axis=0)
+        low, high = x[first - 1, columns], x[first, columns]
+    ends = [0.0] * int(above[0]) + ((low + high) / 2).tolist() + [np.inf] * int(above[-1])
+    return list(zip(ends[::2], ends[1::2], strict=True))

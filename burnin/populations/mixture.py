@@ -1,6 +1,6 @@
 """Weighted subpopulations as one lifetime: every function is a weighted mean over the survivors."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +12,8 @@ from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, Function, Values, floats, log_sum, quietly, weighted
 from burnin.numerics.roots import first_reaching
 from burnin.populations.shape import HazardShape, shape_of
-from burnin.populations.subpopulation import Frail, Passage, Quantity, Subpopulation, Units
+from burnin.populations.subpopulation import Continuous, Frail, Subpopulation
+from burnin.populations.units import Passage, Quantity, Units
 from burnin.tables.fields import LEVEL, NON_NEGATIVE
 
 
@@ -34,10 +35,10 @@ class Mixture(Lifetime):
     def composition(self, t: ArrayLike = 0.0) -> dict[str, Array]:
         """Each subpopulation's share, by name, among the units that have survived to t."""
 
-        def share(number: int) -> Array:
-            return self.at_ages(lambda t: self.after_time(t)[1].shares[number], t)
+        def share(name: str) -> Array:
+            return self.at_ages(lambda t: self.after_time(t)[1].share_of(lambda part: part.name == name), t)
 
-        return {part.name: share(number) for number, part in enumerate(self.parts)}
+        return {name: share(name) for name in dict.fromkeys(part.name for part in self.parts)}
 
     def weak_fraction(self, t: ArrayLike = 0.0) -> Array:
         """The share of weak units among those that have survived to t."""
@@ -80,7 +81,10 @@ class Mixture(Lifetime):
         return floats(sum(map(weighted, self.shares, means)))
 
     def weak_share(self) -> Array:
-        return floats(sum(share * part.weak for share, part in zip(self.shares, self.parts, strict=True)))
+        return self.share_of(lambda part: part.weak)
+
+    def share_of(self, chosen: Callable[[Subpopulation], bool]) -> Array:
+        return floats(sum(share * chosen(part) for share, part in zip(self.shares, self.parts, strict=True)))
 
     def after(self, passage: Passage) -> tuple[Array, "Mixture"]:
         """The log of the share that passes, and the units that do."""
@@ -90,7 +94,7 @@ class Mixture(Lifetime):
         return np.where(lost < 0.5, np.log1p(-lost), left.log_weight() - self.log_weight()), left
 
     def after_time(self, t: Array) -> tuple[Array, "Mixture"]:
-        return self.after(lambda units: (-units.exposure(t), units.older(t)))
+        return self.after(Passage(lambda units: (-units.exposure(t), units.older(t))))
 
     def log_weight(self) -> Array:
         """The log of the share of the original units that these are."""
@@ -108,8 +112,8 @@ class Mixture(Lifetime):
 
     def time_scales(self) -> tuple[float, float]:
         """The characteristic lives of the shortest-lived and the longest-lived kind of unit that fails at all."""
-        lives = [part.typical().life for part in self.parts]
-        marks = [[float(life.time_to(floats(0.0), floats(h), 1e-3)) for h in (1, 1e-3)] for life in lives]
+        lives = [part.typical().remaining for part in self.parts]
+        marks = [[float(life.time_to(floats(0.0), floats(h), 1e-3).max()) for h in (1, 1e-3)] for life in lives]
         scales = [usual if usual < np.inf else early for usual, early in marks if 0 < early < np.inf] or [1.0]
         return min(scales), max(scales)
 
@@ -117,7 +121,7 @@ class Mixture(Lifetime):
         """Sorted ages at which the various kinds of unit reach set cumulative hazards."""
         levels = np.array([1e-12, 1e-6, 1e-3, 0.03, 0.3, 1, 3, 10, 100])[:, None]
         examples = [part.examples() for part in self.parts]
-        ages = np.concatenate([units.life.time_to(units.age, levels, 1e-3).ravel() for units in examples])
+        ages = np.concatenate([units.remaining.time_to(floats(0.0), levels, 1e-3).ravel() for units in examples])
         return np.unique(ages[(ages > 1e-250) & (ages < 1e250)])
 
     @property
@@ -146,8 +150,8 @@ class Mixture(Lifetime):
         return first_reaching(left._cumulative_hazard, exposure, self.time_scales()[1], max(tolerance, 1e-12))
 
     def _in_blocks(self, function: Function, values: Array, size: int = 256) -> Array:
-        frail = any(isinstance(part, Frail) for part in self.parts)
-        return super()._in_blocks(function, values, size if frail else 8 * size)
+        hidden = any(isinstance(part, Continuous) for part in self.parts)
+        return super()._in_blocks(function, values, size if hidden else 8 * size)
 
     def _frail_parts(self) -> list[Frail]:
         parts = [part for part in self.parts if isinstance(part, Frail)]

@@ -16,9 +16,10 @@ from burnin.numerics.arrays import Array, floats, quietly
 from burnin.numerics.formula import formula
 from burnin.numerics.quadrature import in_full
 from burnin.populations.mixture import Mixture
-from burnin.populations.subpopulation import Alike, Frail, Subpopulation, Units
-from burnin.populations.traits import DOMAINS, Length, Traits
-from burnin.tables.fields import POSITIVE, SHARE, check_defined
+from burnin.populations.subpopulation import Alike, Frail, Subpopulation
+from burnin.populations.traits import DOMAINS, Trait, Traits, inherited
+from burnin.populations.units import Units
+from burnin.tables.fields import POSITIVE, SHARE, check_defined, check_range
 
 _NO_FRAILTY = 'the formula uses z, but there is no frailty. Add "frailty" to the population, or take z out.'
 
@@ -51,7 +52,10 @@ class Population(Traits, Mixture):
         kinds = generator.choice(len(self.parts), size=size, p=floats(self.shares))
         with quietly():
             for number, part in enumerate(self.parts):
-                lives[kinds == number] = part.draw(int(np.sum(kinds == number)), generator)
+                for block in np.array_split(np.flatnonzero(kinds == number), size // 4096 + 1):
+                    units = part.units if isinstance(part, Alike) else part.ranked(generator.random(len(block)))
+                    if len(block):
+                        lives[block] = units.life.time_to(floats(0.0), generator.standard_exponential(len(block)))
         return lives
 
     @property
@@ -87,7 +91,7 @@ class Population(Traits, Mixture):
             with located(f"component {number + 1}"):
                 if names[number] in names[:number]:
                     raise InputError(f'the name "{names[number]}" is taken. Give each component its own.')
-                traits = self.own_traits() | each.own_traits()
+                traits = inherited(self.own_traits(), each.own_traits())
                 parts.append(_alike(names[number], each.life, weight, each.weak, traits))
         return parts
 
@@ -107,11 +111,18 @@ class Population(Traits, Mixture):
         traits = self.own_traits()
         breaks = [kink for text in traits.values() if isinstance(text, str) for kink in formula(text).kinks("z")]
         life_given = life.given if life.uses_frailty else partial(FRAILTY_ACTS[self.frailty_acts], life)
+        breaks += [
+            kink for law in (life, *traits.values()) if isinstance(law, Lifetime) for kink in law.frailty_kinks()
+        ]
+
+        def given(weak: bool, z: Array) -> Alike:
+            return Alike.of(Units(life=life_given(z), z=z, weak=weak, traits=traits))
+
         classes = {"all": (0.0, np.inf)}
         if self.weak_above is not None:
             classes = {"sound": (0.0, self.weak_above), "weak": (self.weak_above, np.inf)}
             if not 0 < frailty.cumulative_hazard(self.weak_above) < np.inf:
-                cure = f"Choose a value inside the frailty's range; its median is {frailty.median:.3g}."
+                cure = f"Choose a value inside the frailty's range; its median is {frailty.middle:.3g}."
                 raise InputError(f"every unit is on one side of {self.weak_above:g}. {cure}", "weak_above")
         parts: list[Subpopulation] = []
         for name, (low, high) in classes.items():
@@ -119,12 +130,11 @@ class Population(Traits, Mixture):
                 name=name,
                 weak=name == "weak",
                 traits=traits,
-                log_share=0.0,
-                frailty=frailty,
-                life_given=life_given,
+                law=frailty,
+                given=partial(given, name == "weak"),
                 low=low,
                 high=high,
-                breaks=[*breaks, *life.frailty_kinks],
+                breaks=breaks,
             ).located()
             with located("life"):
                 part.examples().life.validate_hazard()
@@ -132,20 +142,24 @@ class Population(Traits, Mixture):
         return parts
 
 
-def _alike(name: str, life: Lifetime, weight: float, weak: bool, traits: dict[str, Length]) -> Alike:
+def _alike(name: str, life: Lifetime, weight: float, weak: bool, traits: dict[str, Trait]) -> Alike:
     if life.uses_frailty:
         raise InputError(_NO_FRAILTY, "life")
     for key, text in traits.items():
-        if isinstance(text, str) and "z" in formula(text).names:
+        if "z" in formula(text).names if isinstance(text, str) else isinstance(text, Lifetime) and text.uses_frailty:
             raise InputError(_NO_FRAILTY, key)
-    units = Units(life, floats(0.0), floats(np.nan), weak, traits)
-    return Alike(name=name, weak=weak, traits=traits, log_share=np.log(weight), units=units)
+    return Alike.of(Units(life=life, z=floats(np.nan), weak=weak, traits=traits), name, np.log(weight))
 
 
 def _check_traits(part: Subpopulation) -> None:
     for key, text in part.traits.items():
-        if not isinstance(text, str):
+        if isinstance(text, Lifetime) and text.uses_frailty:
+            with located(key):
+                text.given(part.examples().z).validate_hazard()
+        if not isinstance(text, str) or key not in DOMAINS:
             continue
+        if key == "catastrophic_probability":
+            check_range(key, text, SHARE, "t", z=part.examples().z)
         with located(key):
             check_defined(text, "t", z=part.examples().z)
         if "t" not in formula(text).names and not DOMAINS[key].holds(formula(text)(z=part.examples().z)):

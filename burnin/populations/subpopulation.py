@@ -1,182 +1,226 @@
-"""One class of units, and the weighted mean over its frailty: the only place that tells discrete from continuous."""
+"""One class of units, and the weighted mean over it: the only place that tells discrete from continuous."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
 
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, Values, floats
-from burnin.numerics.formula import formula
+from burnin.numerics.arrays import Array, Values, floats, weighted
 from burnin.numerics.quadrature import Span, integral, locate, under
-from burnin.populations.traits import Length
+from burnin.populations.traits import Trait, shock_kinks
+from burnin.populations.units import Passage, Quantity, Units
 
-
-@dataclass(frozen=True)
-class Units:
-    """Units that are exactly alike. Under a frailty the arrays hold one entry for each value of z."""
-
-    life: Lifetime
-    age: Array
-    z: Array
-    weak: bool
-    traits: Mapping[str, Length]
-
-    def exposure(self, t: Values) -> Array:
-        """The hazard that they accumulate over the further time t."""
-        return self.life.increment(self.age, floats(t))
-
-    def hazard(self, t: Values = 0.0) -> Array:
-        return self.life.hazard_at(self.age + t)
-
-    def residual_life(self) -> Array:
-        return self.life.residual_life(self.age)
-
-    def kinks(self) -> list[Values]:
-        """The further times at which their hazard jumps or bends."""
-        return [kink - self.age for kink in self.life.kinks]
-
-    def older(self, t: Values) -> Self:
-        return replace(self, age=self.age + t)
-
-    def value(self, source: float | str) -> Array:
-        """A number, or a formula in z, as it is for these units."""
-        return formula(source)(z=self.z)
-
-
-#: Something that units go through: gives the log of the chance to pass, and the units as they leave.
-Passage: TypeAlias = Callable[[Units], tuple[Array, Units]]
-
-#: Any quantity of like units.
-Quantity: TypeAlias = Callable[[Units], Values]
+_RANKS = np.array([1e-6, 0.01, 0.5, 0.99, 1 - 1e-6])
 
 
 @dataclass(frozen=True, kw_only=True)
 class Subpopulation(ABC):
-    """A class of units. Its weight is its share at the start times its chance to be left."""
+    """A class of units. Its weight is its share at the start times its chance to be left.
+
+    `scrapped` is the share of all started units that was lost from it. An `induced` class holds units that
+    started sound and were made weak by a screen. `original` is the class before any passage.
+    """
 
     name: str
     weak: bool
-    traits: Mapping[str, Length]
-    log_share: Values
+    traits: Mapping[str, Trait]
+    log_share: Values = 0.0
     log_left: Values = 0.0
+    scrapped: Values = 0.0
+    induced: bool = False
+    original: "Subpopulation | None" = None
 
     @property
     def log_weight(self) -> Values:
         return self.log_share + self.log_left
+
+    def after(self, passage: Passage) -> tuple[Array, Self]:
+        """The log of the share of these units that pass, and those that do."""
+        log_pass, passed = self.through([passage])
+        log_pass = self._sharpened(log_pass, passage)
+        scrapped = self.scrapped - weighted(np.exp(self.log_weight), np.expm1(log_pass))
+        original = self.original or self
+        return log_pass, replace(passed, log_left=self.log_left + log_pass, scrapped=scrapped, original=original)
+
+    def examples(self) -> Units:
+        """Units that span the class, from the strongest to the weakest."""
+        return self.ranked(_RANKS)
 
     @abstractmethod
     def mean(self, quantity: Quantity) -> Array:
         """The mean over the units that are left."""
 
     @abstractmethod
-    def after(self, passage: Passage) -> tuple[Array, Self]:
-        """The log of the share of these units that pass, and those that do."""
+    def through(self, passages: Sequence[Passage]) -> tuple[Array, Self]:
+        """As `after`, without its bookkeeping or its care for slight losses."""
+
+    @abstractmethod
+    def loss(self, passage: Passage) -> Array:
+        """The share that the passage removes, exact however small."""
+
+    @abstractmethod
+    def divided(self, divide: "Callable[[Alike], Subpopulation]") -> "Subpopulation":
+        """The class of new units with `divide` applied wherever they are all alike."""
 
     @abstractmethod
     def typical(self) -> Units:
         """Units from the middle of the class."""
 
     @abstractmethod
-    def examples(self) -> Units:
-        """Units that span the class, from the strongest to the weakest."""
+    def ranked(self, rank: Array) -> Units:
+        """The units at these quantiles of the class as it was made, counted from the strong end."""
 
-    @abstractmethod
-    def draw(self, size: int, rng: np.random.Generator) -> Array:
-        """Random lives of new units."""
+    def _sharpened(self, log_pass: Array, passage: Passage) -> Array:
+        return log_pass
 
 
 @dataclass(frozen=True, kw_only=True)
 class Alike(Subpopulation):
-    """A component of a discrete mixture."""
+    """Units that are all the same, such as a component of a discrete mixture."""
 
     units: Units
+
+    @classmethod
+    def of(cls, units: Units, name: str = "", log_share: float = 0.0) -> Self:
+        return cls(name=name, weak=units.weak, traits=units.traits, log_share=log_share, units=units)
 
     def mean(self, quantity: Quantity) -> Array:
         return floats(quantity(self.units))
 
-    def after(self, passage: Passage) -> tuple[Array, Self]:
-        log_pass, units = passage(self.units)
-        return log_pass, replace(self, units=units, log_left=self.log_left + log_pass)
+    def through(self, passages: Sequence[Passage]) -> tuple[Array, Self]:
+        total, units = floats(0.0), self.units
+        for passage in passages:
+            log_pass, units = passage.apply(units)
+            total = total + log_pass
+        return total, replace(self, units=units) if passages else self
+
+    def loss(self, passage: Passage) -> Array:
+        return passage.loss(self.units)
+
+    def divided(self, divide: "Callable[[Alike], Subpopulation]") -> Subpopulation:
+        return divide(self)
 
     def typical(self) -> Units:
         return self.units
 
-    def examples(self) -> Units:
+    def ranked(self, rank: Array) -> Units:
         return self.units
-
-    def draw(self, size: int, rng: np.random.Generator) -> Array:
-        return self.units.life.sample(size, rng)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Frail(Subpopulation):
-    """The units whose frailty lies from `low` to `high`.
+class Continuous(Subpopulation):
+    """The units whose hidden number x, drawn from `law`, lies from `low` to `high`. `given` says what they are like.
 
-    Survivors drift far from where the frailty had its mass, so no nodes are fixed: the passages are kept,
+    Survivors drift far from where the law had its mass, so no nodes are fixed: the passages are kept,
     and each mean integrates over a span that was refined on the survivors' own weight.
     """
 
-    frailty: Lifetime
-    life_given: Callable[[Array], Lifetime]
-    low: Values
-    high: Values
-    breaks: Sequence[Values]
+    law: Lifetime
+    given: Callable[[Array], Subpopulation]
+    low: Values = 0.0
+    high: Values = np.inf
+    breaks: Sequence[Values] = ()
     passages: tuple[Passage, ...] = ()
     log_mass: Values = 0.0
     where: Span | None = None
 
     def located(self) -> Self:
-        """With `log_mass`, the integral of the survivors' weight over z, and `where` it lies."""
-        over = self.frailty.range_between(self.low, self.high, self.breaks)
-        log_mass, where = locate(lambda z: self.at(z)[0], over)
+        """With `log_mass`, the integral of the survivors' weight over x, and `where` it lies."""
+        over = self.law.range_between(self.low, self.high, self.breaks)
+        log_mass, where = locate(lambda x: self.at(x)[0], over)
         return replace(self, log_mass=log_mass, where=where)
 
-    def at(self, z: Array) -> tuple[Array, Units]:
-        """The log density of being left with frailty z, and what such units are now like."""
-        log_weight = self.frailty.log_density(z)
-        units = Units(self.life_given(z), floats(0.0), z, self.weak, self.traits)
-        for passage in self.passages:
-            log_pass, units = passage(units)
-            log_weight = log_weight + log_pass
-        return log_weight, units
+    def at(self, x: Array) -> tuple[Array, Subpopulation]:
+        """The log density of being left with the number x, and what such units are now like."""
+        log_pass, left = self.given(x).through(self.passages)
+        return self.law.log_density(x) + log_pass, left
 
     def mean(self, quantity: Quantity) -> Array:
-        def integrand(z: Array) -> Array:
-            log_weight, units = self.at(z)
-            return under(log_weight - self.log_mass, quantity(units))
+        return self._average(lambda given: given.mean(quantity))
 
-        assert self.where is not None
-        return integral(integrand, self.where)
+    def through(self, passages: Sequence[Passage]) -> tuple[Array, Self]:
+        passed = replace(self, passages=(*self.passages, *passages))
+        for passage in passages:
+            passed = passed if passage.severity is None else passed._shocked(passage.severity)
+        passed = passed.located()
+        return floats(np.where(np.isneginf(self.log_mass), 0.0, passed.log_mass - self.log_mass)), passed
 
-    def after(self, passage: Passage) -> tuple[Array, Self]:
-        passed = replace(self, passages=(*self.passages, passage)).located()
-        log_pass = floats(np.where(np.isneginf(self.log_mass), 0.0, passed.log_mass - self.log_mass))
-        if (slight := log_pass > -1e-3).any():
-            # A ratio of two integrals cannot show a loss of parts per billion; integrate the loss itself.
-            lost = self.mean(lambda units: np.where(slight, -np.expm1(passage(units)[0]), 0.0))
-            log_pass = np.where(slight & np.isfinite(lost), np.log1p(-lost), log_pass)
-        return log_pass, replace(passed, log_left=self.log_left + log_pass)
+    def loss(self, passage: Passage) -> Array:
+        jumps = [] if passage.severity is None else self._jumps(passage.severity)
+        return self.split_at(jumps)._average(lambda given: given.loss(passage))
+
+    def divided(self, divide: Callable[[Alike], Subpopulation]) -> Subpopulation:
+        return replace(self, given=lambda x: self.given(x).divided(divide))
+
+    def split_at(self, breaks: Sequence[Values]) -> Self:
+        """The same units, ready for the mean of something that jumps at these values of x."""
+        return replace(self, breaks=[*self.breaks, *breaks]).located() if breaks else self
 
     def between(self, low: Values, high: Values) -> Self:
-        """The part with a frailty from `low` to `high`."""
+        """The part with x from `low` to `high`."""
         part = replace(self, low=np.maximum(low, self.low), high=np.minimum(high, self.high)).located()
         return replace(part, log_left=self.log_left + np.fmin(part.log_mass - self.log_mass, 0.0))
 
     def typical(self) -> Units:
-        return self.at(floats(self.frailty.median))[1]
+        return self._passed(self.given(self.law.middle).typical())
 
-    def examples(self) -> Units:
-        return self.at(self._frailty_quantile(np.array([1e-6, 0.01, 0.5, 0.99, 1 - 1e-6])))[1]
+    @abstractmethod
+    def _jumps(self, severity: Array) -> Sequence[Values]:
+        """The values of x at which the chance to survive this shock jumps or bends."""
 
-    def draw(self, size: int, rng: np.random.Generator) -> Array:
-        z, exposure = self._frailty_quantile(rng.random(size)), rng.standard_exponential(size)
-        blocks = [slice(start, start + 2048) for start in range(0, max(size, 1), 2048)]
-        return np.concatenate([self.life_given(z[b]).time_to(floats(0.0), exposure[b]) for b in blocks])
+    @abstractmethod
+    def _shocked(self, severity: Array) -> Self:
+        """With its range and breaks made ready for the survivors of this shock."""
 
-    def _frailty_quantile(self, p: Array) -> Array:
-        start, end = (self.frailty.increment(floats(0.0), floats(z)) for z in (self.low, self.high))
+    def _average(self, quantity: Callable[[Subpopulation], Values]) -> Array:
+        def integrand(x: Array) -> Array:
+            log_weight, given = self.at(x)
+            return under(log_weight - self.log_mass, quantity(given))
+
+        assert self.where is not None
+        return integral(integrand, self.where)
+
+    def _sharpened(self, log_pass: Array, passage: Passage) -> Array:
+        if not (slight := log_pass > -1e-3).any():
+            return log_pass
+        # A ratio of two integrals cannot show a loss of parts per billion; integrate the loss itself.
+        only_slight = replace(passage, apply=lambda units: (np.where(slight, passage.apply(units)[0], 0.0), units))
+        lost = self.loss(only_slight)
+        return np.where(slight & np.isfinite(lost), np.log1p(-lost), log_pass)
+
+    def _passed(self, units: Units) -> Units:
+        return Alike.of(units).through(self.passages)[1].units
+
+    def _quantile(self, p: Array) -> Array:
+        start, end = (self.law.increment(floats(0.0), floats(x)) for x in (self.low, self.high))
         exposure = start - np.log1p(p * np.expm1(start - end))
-        return np.maximum(self.frailty.inverse_cumulative_hazard(exposure), 1e-300)
+        return np.maximum(self.law.time_to(floats(0.0), exposure), 1e-300)
+
+
+class Frail(Continuous):
+    """The hidden number is a frailty."""
+
+    def ranked(self, rank: Array) -> Units:
+        return self._passed(self.given(self._quantile(rank)).ranked(rank))
+
+    def _jumps(self, severity: Array) -> Sequence[Values]:
+        return shock_kinks(self.traits, severity)
+
+    def _shocked(self, severity: Array) -> Self:
+        return replace(self, breaks=[*self.breaks, *self._jumps(severity)])
+
+
+class Strengths(Continuous):
+    """The hidden number is a strength. A shock cuts off those below it."""
+
+    def ranked(self, rank: Array) -> Units:
+        return self._passed(self.given(self._quantile(1 - rank)).ranked(rank))
+
+    def _jumps(self, severity: Array) -> Sequence[Values]:
+        return [severity]
+
+    def _shocked(self, severity: Array) -> Self:
+        return replace(self, low=np.maximum(self.low, severity))

@@ -14,7 +14,7 @@ from burnin.study.describing import Description
 from burnin.study.fitted import FittedPopulation
 from burnin.study.result import Plan
 from burnin.study.study import Study
-from burnin.study.wording import number, quantity, share
+from burnin.wording import number, quantity, share
 
 if TYPE_CHECKING:
     from burnin.fitting.fit import Fit
@@ -23,19 +23,44 @@ if TYPE_CHECKING:
 def plan_view(plan: Plan) -> Iterator[RenderableType]:
     study = plan.study
     yield Text(str(plan), style="bold")
-    screened = "this plan" if plan.worthwhile else "closest" if plan.status == "infeasible" else "with burn-in"
-    columns = {screened: plan.measures, "no burn-in": plan.baseline} if study.screen else {"value": plan.measures}
+    screened = (
+        "this plan" if plan.worthwhile else "closest" if plan.status == "infeasible" else f"with {plan.screening}"
+    )
+    columns = {screened: plan.measures, f"no {plan.screening}": plan.baseline}
+    columns = columns if study.screen else {"value": plan.measures}
     rows = [
         [name, *(quantity(values[name], MEASURES[name].unit, study.time_unit, 4) for values in columns.values())]
         for name in plan.measures
     ]
     yield _table(["measure", *columns], rows)
+    yield from _stages(plan)
     for name, value in plan.decisions.items():
         limit = ", at the end of its range" if name in plan.at_limit else ""
         yield Text(f"{name} = {number(value, 6)}{limit}")
     goal = f"{'Minimised' if study.goal.sign > 0 else 'Maximised'}: " if plan.decisions else "Goal: "
     yield Text(goal + ", subject to ".join(filter(None, [study.goal.text, " and ".join(study.goal.subject_to)])))
     yield from _source(study)
+
+
+def _stages(plan: Plan) -> Iterator[RenderableType]:
+    if len(plan.stages) > 1:
+        columns = {"yield": "yield", "cost": "cost per shipped unit", "weak_fraction": "weak share after"}
+        keys = [key for key in columns if key in plan.stages[0]]
+        rows = [
+            [each["name"], *((number if key == "cost" else share)(each[key], 4) for key in keys)]
+            for each in plan.stages
+        ]
+        yield _table(["stage", *map(columns.__getitem__, keys)], rows)
+    for stage in plan.stages:
+        if "harmful" in stage:
+            ranges = [
+                f"above {number(low, 4)}" if high == math.inf else f"from {number(low, 4)} to {number(high, 4)}"
+                for low, high in stage["harmful"]
+            ]
+            where = f"severities {' and '.join(ranges)} leave" if ranges else "no severity leaves"
+            bound = stage["harmful_above"]
+            certain = f" Every severity above {number(bound, 4)} does harm." if bound < math.inf else ""
+            yield Text(f"{stage['name']}: {where} a larger weak share than it is given.{certain}")
 
 
 def description_view(description: Description, study: Study) -> Iterator[RenderableType]:

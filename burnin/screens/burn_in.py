@@ -1,4 +1,4 @@
-"""Time burn-in: run the units in an oven, and scrap those that fail."""
+"""Time burn-in: run the units in an oven, and scrap or repair those that fail."""
 
 from collections.abc import Iterator
 from functools import cache
@@ -8,53 +8,91 @@ import numpy as np
 from pydantic import PlainValidator
 
 from burnin.errors import InputError
-from burnin.lifetimes.acceleration import Acceleration, Clock, checked_acceleration, clock, laws_of
+from burnin.lifetimes.acceleration import Acceleration, checked_acceleration, clock, laws_of
+from burnin.lifetimes.families import log_poisson_at_most
 from burnin.lifetimes.stress_laws import Arrhenius
 from burnin.numerics.arrays import HUGE, Array, Values, floats, weighted
 from burnin.numerics.quadrature import integral, span
 from burnin.populations.mixture import Mixture
-from burnin.populations.subpopulation import Units
+from burnin.populations.units import Passage, Units
+from burnin.screens.oven import Oven
 from burnin.screens.screen import Price, Screen, Stage
-from burnin.tables.decisions import Setting, adjustable, decided
-from burnin.tables.fields import NON_NEGATIVE
+from burnin.tables.decisions import Setting, adjustable, decided, setting
+from burnin.tables.fields import COUNT, NON_NEGATIVE
+from burnin.wording import number, quantity
+
+
+def _limit(value: object) -> Setting | None:
+    return None if isinstance(value, float) and value == np.inf else setting(value, COUNT)
 
 
 class BurnIn(Screen):
     """Each unit runs for `duration`, and leaves at the field age that has the same cumulative hazard.
 
-    `cost_per_time` is paid on oven time: until the unit fails under "running" billing, and for the
-    whole duration under "slot" billing.
+    `on_failure` is "scrap"; "repair", which mends every failure and at the end scraps a unit with more than
+    `max_failures`; or "repair-minor", which scraps only at a catastrophic failure. `cost_per_time` is paid on
+    oven time: until the unit is taken out under "running" billing, and for the whole duration under "slot".
     """
 
     kind = "burn-in"
-    times = ("duration",)
 
     duration: Annotated[Setting, adjustable(NON_NEGATIVE)]
     acceleration: Annotated[Acceleration, PlainValidator(checked_acceleration)] = 1.0
     cost_per_time: Price = 0.0
     billing: Literal["running", "slot"] = "running"
-    on_failure: Literal["scrap"] = "scrap"
+    on_failure: Literal["scrap", "repair", "repair-minor"] = "scrap"
+    cost_per_repair: Price = 0.0
+    max_failures: Annotated[Setting | None, PlainValidator(_limit)] = None
+    shock_rate: Annotated[Setting, adjustable(NON_NEGATIVE)] = 0.0
 
     def apply(self, population: Mixture) -> Stage:
         duration = floats(decided(self.duration))
 
         def passage(units: Units) -> tuple[Array, Units]:
-            oven = self._clock(units)
-            aged = oven.field_time(units.life, units.age, duration)
-            return -oven.exposure(units.life, units.age, duration), units.older(aged)
+            oven = self.oven(units)
+            if self.max_failures is None:
+                return -self._removal(oven, duration), oven.after(duration)
+            return log_poisson_at_most(decided(self.max_failures), oven.exposure(duration)), oven.after(duration)
 
-        log_yield, survivors = population.after(passage)
+        def repairs(units: Units) -> Array:
+            oven = self.oven(units)
+            return oven.exposure(duration) if self.on_failure == "repair" else oven.minor_failures(duration)
+
+        log_yield, survivors = population.after(Passage(passage))
 
         @cache
         def time() -> Values:
-            return duration if self.billing == "slot" else self._running_time(population, duration)
+            whole = self.billing == "slot" or self.on_failure == "repair"
+            return duration if whole else self._running_time(population, duration)
 
         def spend() -> Values:
-            hourly = self.price("cost_per_time")
+            hourly, mending = self.price("cost_per_time"), self.price("cost_per_repair")
             oven = weighted(hourly, time()) if np.any(hourly) else 0.0
-            return self.price("cost_per_unit") - self.price("cost_per_scrap") * np.expm1(log_yield) + oven
+            bench = weighted(mending, population.mean(repairs)) if np.any(mending) else 0.0
+            return self.price("cost_per_unit") - self.price("cost_per_scrap") * np.expm1(log_yield) + oven + bench
 
         return Stage(survivors, log_yield, spend, time)
+
+    def oven(self, units: Units) -> Oven:
+        energy = units.traits.get("activation_energy_ev")
+        own = units.value(energy) if isinstance(energy, float | str) else None
+        return Oven(units, clock(self.acceleration, own), decided(self.shock_rate))
+
+    def action(self, time_unit: str) -> str:
+        duration = float(decided(self.duration))
+        length = (
+            "as long as possible" if duration == np.inf else quantity(duration, "time", time_unit or "time units", 4)
+        )
+        if self.max_failures is None or (most := float(decided(self.max_failures))) == np.inf:
+            return f"burn in for {length}"
+        allowed = f"at most {number(most)} failure{'s' * (most != 1)}" if most else "no failure"
+        return f"burn in for {length} and ship the units with {allowed}"
+
+    def worded(self) -> tuple[str, ...]:
+        return "duration", "max_failures"
+
+    def scales(self, population: Mixture) -> dict[str, tuple[float, float]]:
+        return {"duration": population.time_scales()}
 
     def suits(self, population: Mixture) -> None:
         laws = [law for law in laws_of(self.acceleration) if isinstance(law, Arrhenius)]
@@ -64,6 +102,12 @@ class BurnIn(Screen):
                 f'the key "activation_energy_ev" is missing. Add it here, or to the units "{without[0]}".',
                 "acceleration",
             )
+        if self.shock_rate != 0 and all(part.typical().shocks is None for part in population.parts):
+            raise InputError(
+                'oven shocks are like field shocks, and no unit feels those. Add [field_shocks], and a "strength" '
+                "to the units.",
+                "shock_rate",
+            )
 
     def warnings(self, entering: Mixture) -> Iterator[str]:
         laws, duration = laws_of(self.acceleration), floats(decided(self.duration))
@@ -72,24 +116,41 @@ class BurnIn(Screen):
             isinstance(law, Arrhenius) for law in laws
         ):
             yield "the population's activation_energy_ev has no effect, since the acceleration has no temperature."
-        aged = [self._clock(units).field_time(units.life, units.age, duration) for units in typical]
+        if self.on_failure == "repair-minor" and all("catastrophic_probability" not in u.traits for u in typical):
+            yield "every failure counts as catastrophic, so none is repaired. Set catastrophic_probability."
+        aged = [self.oven(units).field_time(duration) for units in typical]
         if laws and all(np.all(time < duration) for time in aged):
             yield "the oven ages units more slowly than the field does. Check that use and stress are not swapped."
         for part, units, time in zip(entering.parts, typical, aged, strict=True):
-            if np.any((time >= HUGE) & (units.exposure(HUGE) > 0) & (units.exposure(HUGE) < np.inf)):
+            whole = units.life.increment(units.age, floats(HUGE))
+            if np.any((time >= HUGE) & (whole > 0) & (whole < np.inf)):
                 yield (
                     f'the oven gives "{part.name}" more hazard than its whole field life holds, so its survivors '
                     "count as never failing. State the units that cannot fail as a component of their own."
                 )
 
-    def _clock(self, units: Units) -> Clock:
-        energy = units.traits.get("activation_energy_ev")
-        return clock(self.acceleration, units.value(energy) if isinstance(energy, float | str) else None)
+    def _check(self) -> None:
+        super()._check()
+        if self.max_failures is not None and self.on_failure != "repair":
+            raise InputError(
+                'failures are only counted if all are repaired. Add on_failure = "repair".', "max_failures"
+            )
+        if self.cost_per_repair != 0 and self.on_failure == "scrap":
+            raise InputError(
+                'failed units are scrapped, so nothing is repaired. Set on_failure to "repair" or "repair-minor", '
+                "or remove this key.",
+                "cost_per_repair",
+            )
+
+    def _removal(self, oven: Oven, t: Array) -> Array:
+        """The hazard, up to oven time t, of a failure that takes the unit out at once."""
+        if self.on_failure == "repair":
+            return floats(0.0)
+        return oven.exposure(t) if self.on_failure == "scrap" else oven.catastrophic_exposure(t)
 
     def _running_time(self, population: Mixture, duration: Array) -> Array:
         def working(t: Array) -> Array:
-            return population.mean(lambda units: np.exp(-self._clock(units).exposure(units.life, units.age, t)))
+            return population.mean(lambda units: np.exp(-self._removal(self.oven(units), t)))
 
-        typical = [part.typical() for part in population.parts]
-        breaks = [kink for units in typical for kink in self._clock(units).kinks(units.life, units.age)]
+        breaks = [kink for part in population.parts for kink in self.oven(part.typical()).kinks()]
         return integral(working, span(0.0, duration, breaks=breaks))

@@ -4,10 +4,15 @@ from collections.abc import Mapping
 
 from burnin.errors import InputError
 from burnin.screens.burn_in import BurnIn
+from burnin.screens.ess import ESS
+from burnin.screens.precipitation import RandomVibration, TemperatureCycling
 from burnin.screens.screen import Screen
+from burnin.screens.shock import Shock
 from burnin.tables.table import choose, shown
 
-SCREENS: dict[str, type[Screen]] = {each.kind: each for each in (BurnIn,)}
+SCREENS: dict[str, type[Screen]] = {
+    each.kind: each for each in (BurnIn, Shock, ESS, TemperatureCycling, RandomVibration)
+}
 
 
 def screen(value: object) -> Screen:

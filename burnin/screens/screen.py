@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from pydantic import PlainValidator
@@ -32,15 +32,13 @@ class Stage:
     survivors: Mixture
     log_yield: Array
     spend: Callable[[], Values]
-    time: Callable[[], Values]
+    time: Callable[[], Values] = float
 
 
 class Screen(Adjustable):
     """`cost_per_unit` is paid for each unit that enters and `cost_per_scrap` for each that is lost."""
 
     kind: ClassVar[str]
-    #: The keys that are lengths of time, and so share the population's time scale.
-    times: ClassVar[tuple[str, ...]] = ()
 
     name: str | None = None
     cost_per_unit: Price = 0.0
@@ -53,6 +51,22 @@ class Screen(Adjustable):
     @abstractmethod
     def apply(self, population: Mixture) -> Stage:
         """Screen the population. Decisions have been put in, perhaps as arrays."""
+
+    @abstractmethod
+    def action(self, time_unit: str) -> str:
+        """What to do, in words, once the decisions have been put in."""
+
+    def worded(self) -> tuple[str, ...]:
+        """The keys that `action` tells."""
+        return tuple(key for key in type(self).model_fields if not key.startswith("cost_") and key != "detection")
+
+    def scales(self, population: Mixture) -> dict[str, tuple[float, float]]:
+        """For the keys that have a unit: a small and a large value at which something happens to these units."""
+        return {}
+
+    def findings(self, entering: Mixture) -> dict[str, Any]:
+        """What this kind of screen reports besides its yield and cost."""
+        return {}
 
     def suits(self, population: Mixture) -> None:
         """Raise `InputError` if the screen makes no sense for this population."""
@@ -115,9 +129,13 @@ class Screening:
     def log_yield(self) -> Array:
         return floats(sum(stage.log_yield for stage in self.stages))
 
+    @property
+    def entering(self) -> list[Mixture]:
+        """The units that come to each screen."""
+        return [self.start, *(stage.survivors for stage in self.stages)][:-1]
+
     def warnings(self) -> Iterator[str]:
-        entering = [self.start, *(stage.survivors for stage in self.stages)]
-        for screen, units in zip(self.screens, entering, strict=False):
+        for screen, units in zip(self.screens, self.entering, strict=True):
             yield from (f"{screen.label}: {warning}" for warning in screen.warnings(units))
 
     def per_shipped(self, amount: Callable[[Stage], Values]) -> Array:
@@ -126,3 +144,7 @@ class Screening:
         for stage in self.stages:
             total = weighted(total + amount(stage), np.exp(-stage.log_yield))
         return total
+
+    def cost_of(self, chosen: Stage) -> Array:
+        """One stage's part of the screening cost per shipped unit."""
+        return self.per_shipped(lambda stage: stage.spend() if stage is chosen else 0.0)

@@ -11,7 +11,6 @@ from burnin.errors import AccuracyWarning
 from burnin.numerics.arrays import Array, floats
 from burnin.populations.mixture import Mixture
 from burnin.populations.shape import HazardShape
-from burnin.study.fitted import FittedPopulation
 from burnin.study.study import FORMAT, Study, checked
 from burnin.tables.strict_json import strict
 
@@ -40,8 +39,7 @@ class Description:
 
 def describe(study: Study, at: ArrayLike | None = None) -> Description:
     """The unscreened population at the ages `at`; by default, at powers of ten that span its life."""
-    population = checked(study).population
-    notes = list(population.fit.warnings) if isinstance(population, FittedPopulation) else []
+    population, notes = checked(study).units, list(study.doubts())
     time = _decades(population) if at is None else np.ravel(population.at_ages(floats, at))
     columns = {"time": time}
     for key in COLUMNS[1:]:

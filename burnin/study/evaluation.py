@@ -28,7 +28,7 @@ class Evaluation:
         else:
             screens = [each.with_values(decisions, f"{each.label}.") for each in study.screen]
             self._settings = {name: decided(decisions.get(name, value)) for name, value in study.settings.items()}
-        self.screening = Screening.of(study.population, screens)
+        self.screening = Screening.of(study.units, screens)
         self._outcome = Outcome(self.screening, study.mission, study.risk or Risk())
         self.anyone_ships = self.screening.log_yield > _EXTINCT
 

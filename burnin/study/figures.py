@@ -13,7 +13,7 @@ from burnin.optimize.search import Solution
 from burnin.study.evaluation import Evaluation
 from burnin.study.goal import Constraint, value_of
 from burnin.study.study import Study
-from burnin.study.wording import number
+from burnin.wording import number
 
 #: A constraint that is missed by less than this share is met: the gap is rounding.
 _ROUNDING = 1e-13

@@ -1,21 +1,24 @@
 """Choosing a study's open decisions."""
 
-from collections.abc import Iterator
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from burnin.errors import InputError
-from burnin.numerics.arrays import quietly
+from burnin.errors import AccuracyWarning, InputError
+from burnin.numerics.arrays import Array, quietly
 from burnin.numerics.line_search import TIE
 from burnin.optimize.axis import Axis
 from burnin.optimize.search import Solution, solve
+from burnin.screens.screen import Screening
 from burnin.study.evaluation import Evaluation
 from burnin.study.figures import Figures
-from burnin.study.fitted import FittedPopulation
 from burnin.study.result import Plan, Status
 from burnin.study.study import Study, checked
-from burnin.study.wording import number
 from burnin.tables.decisions import Decision, Range
+from burnin.wording import number
 
 
 def plan(study: Study) -> Plan:
@@ -23,6 +26,8 @@ def plan(study: Study) -> Plan:
     with quietly():
         solution = solve(lambda values: Evaluation(study, values).terms(), _axes(checked(study)))
         chosen, baseline = Figures(study, solution), Figures(study, None)
+        screening = Evaluation(study, solution.values).screening if solution.endless else chosen.evaluation.screening
+        stages = list(_stages(study, chosen, screening))
         notes = list(_warnings(study, solution, chosen, baseline))
     if np.isnan(chosen.objective):
         raise InputError(
@@ -48,22 +53,39 @@ def plan(study: Study) -> Plan:
         baseline_objective=baseline.objective,
         baseline_feasible=not baseline.broken,
         worthwhile=not chosen.broken and bool(baseline.broken or better),
+        stages=stages,
+        shipped=screening.shipped,
         warnings=notes,
     )
 
 
+def _stages(study: Study, chosen: Figures, plain: Screening) -> Iterator[dict[str, Any]]:
+    """Each screen's own figures. In `plain`, a decision at infinity is just a large number."""
+    screening = chosen.evaluation.screening
+    for screen, entering, stage in zip(plain.screens, plain.entering, screening.stages, strict=True):
+        figures: dict[str, Callable[[], Array]] = {
+            "yield": partial(np.exp, stage.log_yield),
+            "cost": partial(screening.cost_of, stage),
+        }
+        if "weak_fraction" in study.measures:
+            figures["weak_fraction"] = stage.survivors.weak_share
+        values = {key: chosen.figure(f"the {key} of {screen.label}", compute) for key, compute in figures.items()}
+        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+            yield {"name": screen.label, "kind": screen.kind, **values, **screen.findings(entering)}
+
+
 def _axes(study: Study) -> dict[str, Axis]:
     axes = {name: Axis(decision) for name, decision in study.decisions.items()}
-    for name in (f"{screen.label}.{key}" for screen in study.screen for key in screen.times):
-        if name in axes:
-            shortest, longest = study.population.time_scales()
-            axes[name] = Axis(axes[name].decision, scale=longest, fine=shortest / 1e3)
+    for screen in study.screen if axes else ():
+        for key, (small, large) in screen.scales(study.units).items():
+            if (name := f"{screen.label}.{key}") in axes:
+                axes[name] = Axis(axes[name].decision, scale=large, fine=small / 1e3)
     return axes
 
 
 def _plain(value: float, decision: Decision) -> float:
     """Counts stay whole."""
-    return int(value) if isinstance(decision, Range) and decision.step and value.is_integer() else value
+    return int(value) if (not isinstance(decision, Range) or decision.step) and value.is_integer() else value
 
 
 def _at_limit(value: float, decision: Decision) -> bool:
@@ -73,8 +95,7 @@ def _at_limit(value: float, decision: Decision) -> bool:
 
 
 def _warnings(study: Study, solution: Solution, chosen: Figures, baseline: Figures) -> Iterator[str]:
-    if isinstance(study.population, FittedPopulation):
-        yield from study.population.fit.warnings
+    yield from study.doubts()
     if chosen.broken:
         attempt = "In the closest attempt" if solution.values else "In this plan"
         yield f"The constraints are not met. {attempt}, {'; '.join(chosen.broken)}."

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from burnin.criteria.measures import MEASURES
+from burnin.populations.mixture import Mixture
 from burnin.screens.screen import Screen
 from burnin.study.fitted import FittedPopulation
 from burnin.study.study import FORMAT, Study
-from burnin.study.wording import number, quantity
-from burnin.tables.decisions import decided
 from burnin.tables.strict_json import strict
+from burnin.wording import number, quantity
 
 Status: TypeAlias = Literal["optimal", "evaluated", "infeasible"]
 
@@ -19,7 +19,8 @@ Status: TypeAlias = Literal["optimal", "evaluated", "infeasible"]
 class Plan:
     """The chosen decisions, their measures, and the same measures with no screening (`baseline`).
 
-    If `status` is "infeasible", these describe the attempt that came closest. `print(plan)` gives the verdict.
+    If `status` is "infeasible", these describe the attempt that came closest. `shipped` is the population
+    that leaves the last screen. `print(plan)` gives the verdict.
     """
 
     study: Study = field(repr=False)
@@ -32,16 +33,23 @@ class Plan:
     baseline_objective: float
     baseline_feasible: bool
     worthwhile: bool
+    stages: list[dict[str, Any]]
+    shipped: Mixture = field(repr=False, compare=False)
     warnings: list[str]
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `burnin plan`."""
         keys = ("decisions", "at_limit", "objective", "measures", "baseline", "baseline_objective")
         data: dict[str, Any] = {"format": FORMAT, "status": self.status, "policy": None}
-        data |= {key: getattr(self, key) for key in (*keys, "baseline_feasible", "worthwhile", "warnings")}
+        data |= {key: getattr(self, key) for key in (*keys, "baseline_feasible", "worthwhile", "stages", "warnings")}
         if isinstance(self.study.population, FittedPopulation):
             data["fit"] = self.study.population.fit.to_dict()
         return strict(data)
+
+    @property
+    def screening(self) -> str:
+        """What the study's screens are called in a sentence."""
+        return "burn-in" if all(each.kind == "burn-in" for each in self.study.screen) else "screening"
 
     def __str__(self) -> str:
         action = ", then ".join(map(self._action, self.study.screen))
@@ -51,16 +59,17 @@ class Plan:
         if not self.study.screen:
             return f"The study has no screen.  {goal} {value}."
         if not self.worthwhile:
+            verdict = "Do not burn in." if self.screening == "burn-in" else "Do not screen."
             if math.isclose(self.objective, self.baseline_objective, rel_tol=1e-9):
-                return f"Do not burn in.  {goal} {unscreened}, and burn-in does not improve on that."
+                return f"{verdict}  {goal} {unscreened}, and {self.screening} does not improve on that."
             attempt = "at best" if self.decisions else "as planned"
-            return f"Do not burn in.  {goal} {unscreened}, against {value} {attempt} ({action})."
+            return f"{verdict}  {goal} {unscreened}, against {value} {attempt} ({action})."
         action = action[0].upper() + action[1:]
         if self.baseline_feasible:
-            return f"{action}.  {goal} {value}, against {unscreened} with no burn-in."
+            return f"{action}.  {goal} {value}, against {unscreened} with no {self.screening}."
         names = [name for _, each in self.study.goal.formulas()[1:] for name in sorted(each.names)]
         bought = [
-            "{} {}, against {} with no burn-in.".format(*self._comparison(name))
+            "{} {}, against {} with no {}.".format(*self._comparison(name), self.screening)
             for name in dict.fromkeys(names)
             if name in self.measures
         ]
@@ -83,10 +92,9 @@ class Plan:
     def _action(self, screen: Screen) -> str:
         prefix = f"{screen.label}."
         chosen = {name.removeprefix(prefix): v for name, v in self.decisions.items() if name.startswith(prefix)}
-        duration = chosen.pop("duration") if "duration" in chosen else float(decided(screen.settings()["duration"]))
-        words = f"burn in for {quantity(duration, 'time', self.study.time_unit or 'time units', 4)}"
-        words = "burn in for as long as possible" if duration == math.inf else words
-        others = " and ".join(f"{key.removeprefix('acceleration.')} = {number(v, 4)}" for key, v in chosen.items())
+        words = screen.with_values({key: float(value) for key, value in chosen.items()}).action(self.study.time_unit)
+        rest = {key.removeprefix("acceleration."): value for key, value in chosen.items() if key not in screen.worded()}
+        others = " and ".join(f"{key} = {number(value, 4)}" for key, value in rest.items())
         return words + (f" with {others}" if others else "") + (f" ({screen.name})" if screen.name else "")
 
 

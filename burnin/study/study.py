@@ -1,6 +1,6 @@
 """A study: everything that is known, and the decisions that are open."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Annotated
 
@@ -10,7 +10,10 @@ from burnin.criteria.measures import MEASURES, Need, provided
 from burnin.criteria.mission import Mission
 from burnin.criteria.risk import Risk
 from burnin.errors import InputError, located, unknown
+from burnin.numerics.arrays import quietly
 from burnin.optimize.search import MOST_DECISIONS
+from burnin.populations.field_shocks import FieldShocks
+from burnin.populations.mixture import Mixture
 from burnin.populations.population import Population
 from burnin.screens import kinds
 from burnin.screens.screen import Screen
@@ -49,10 +52,17 @@ class Study(Table):
     title: str = ""
     time_unit: str = ""
     population: Annotated[Population | FittedPopulation, PlainValidator(_population)]
+    field_shocks: FieldShocks | None = None
     screen: tuple[Annotated[Screen, PlainValidator(kinds.screen)], ...] = ()
     mission: Mission = Mission()
     risk: Risk | None = None
     goal: Goal = Goal()
+
+    @cached_property
+    def units(self) -> Mixture:
+        """The unscreened population as it behaves in the field, with any field shocks."""
+        with located("field_shocks"):
+            return self.field_shocks.acting_on(self.population) if self.field_shocks else self.population
 
     @cached_property
     def settings(self) -> dict[str, Setting]:
@@ -76,13 +86,22 @@ class Study(Table):
         has_risk = self.risk is not None or any(Need.RISK in measure.needs for measure in named)
         return provided(self.population, self.mission, has_risk)
 
+    def doubts(self) -> Iterator[str]:
+        """What is doubtful about the population, whatever is done with it."""
+        if isinstance(self.population, FittedPopulation):
+            yield from self.population.fit.warnings
+        if self.field_shocks and all({"strength", "wear"}.isdisjoint(part.traits) for part in self.population.parts):
+            yield 'The field shocks have no effect, since no unit has a "strength" or "wear".'
+
     def _check(self) -> None:
+        units = self.units
         for number, each in enumerate(self.screen):
             with located(f"screen {number + 1}"):
                 taken = [*(earlier.label for earlier in self.screen[:number]), *type(self).model_fields]
                 if each.label in taken:
                     raise InputError(f'the name "{each.label}" is taken. Give this screen its own, with name = "...".')
-                each.suits(self.population)
+                with quietly():
+                    each.suits(units)
         if len(self.decisions) > MOST_DECISIONS:
             raise InputError(f"{len(self.decisions)} decisions are open. Fix some, to leave at most {MOST_DECISIONS}.")
         for key in ("failure_cost", "success_gain", "repair_cost"):

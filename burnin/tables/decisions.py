@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import PlainValidator
 
 from burnin.errors import InputError, located
-from burnin.numerics.arrays import Values
+from burnin.numerics.arrays import Array, Values, floats
 from burnin.tables.fields import FINITE, Domain, Finite, Positive
 from burnin.tables.table import Table
 
@@ -47,7 +47,9 @@ def setting(value: object, domain: Domain) -> Setting:
         for key in ("min", "max") if value.max < math.inf or domain.high < math.inf else ("min",):
             with located(key):
                 domain(getattr(value, key))
-        return value
+        if domain.whole and not (value.step or 1.0).is_integer():
+            raise InputError(f"{value.step:g} is not whole, and this key is a count. Give a whole number.", "step")
+        return value.replaced(step=value.step or 1) if domain.whole else value
     if isinstance(value, Choices):
         with located("choices"):
             return Choices(choices=tuple(sorted(set(map(domain, value.choices)))))
@@ -59,6 +61,13 @@ def setting(value: object, domain: Domain) -> Setting:
 def adjustable(domain: Domain) -> PlainValidator:
     """Marks a key that takes a number or a decision."""
     return PlainValidator(lambda value: setting(value, domain))
+
+
+def allowed_values(value: Setting) -> Array:
+    """Values that span a setting, for checking a formula in it. An endless range is only checked at its start."""
+    if isinstance(value, Range):
+        return np.linspace(value.min, value.max, 1001) if value.max < math.inf else floats([value.min])
+    return floats(value.choices if isinstance(value, Choices) else [value])
 
 
 def is_decision(value: object) -> bool:

@@ -23,6 +23,7 @@ class Domain:
     low: float = -math.inf
     high: float = math.inf
     open_ends: bool = False
+    whole: bool = False
 
     def __call__(self, value: object) -> float:
         if isinstance(value, bool) or not isinstance(value, Real):
@@ -34,6 +35,8 @@ class Domain:
         return number
 
     def holds(self, values: Array) -> bool:
+        if self.whole and np.any(values != np.floor(values)):
+            return False
         if self.open_ends:
             return bool(np.all((self.low < values) & (values < self.high)))
         return bool(np.all(np.isfinite(values) & (self.low <= values) & (values <= self.high)))
@@ -43,6 +46,7 @@ FINITE = Domain("a finite number")
 NON_NEGATIVE = Domain("a finite number of 0 or more", low=0.0)
 POSITIVE = Domain("a finite number above 0", low=0.0, open_ends=True)
 SHARE = Domain("a number from 0 to 1", low=0.0, high=1.0)
+COUNT = Domain("a whole number of 0 or more", low=0.0, whole=True)
 LEVEL = Domain("a number between 0 and 1, such as 0.9", low=0.0, high=1.0, open_ends=True)
 
 Finite = Annotated[float, PlainValidator(FINITE)]
@@ -70,6 +74,23 @@ def check_defined(source: float | str, name: str, **others: Array) -> None:
         raise InputError(
             f'"{source}" is undefined near {name} = {values[np.argmax(undefined.any(axis=1))]:.3g}. Cover every '
             "value with where() or max(), and keep exp() small."
+        )
+
+
+def check_range(
+    key: str, source: float | str, domain: Domain, name: str, values: Array | None = None, **others: Array
+) -> None:
+    """Refuse a formula that leaves `domain` at some `values` of the variable `name`; by default, any above 0."""
+    values = np.geomspace(1e-12, 1e12, 193) if values is None else values
+    found = formula(source)(**{name: values[:, None]}, **others) + np.zeros((len(values), 1))
+    wrong = ~((domain.low - 1e-12 <= found) & (found <= domain.high + 1e-12))
+    if wrong.any():
+        row, column = np.argwhere(wrong)[0]
+        value = "is undefined" if np.isnan(found[row, column]) else f"comes to {found[row, column]:.3g}"
+        raise InputError(
+            f'"{source}" {value} at {name} = {values[row]:.4g}. Make it {domain.words}, for instance with min() '
+            "and max().",
+            key,
         )
 
 

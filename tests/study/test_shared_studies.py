@@ -8,7 +8,11 @@ import pytest
 from tests.cli.running import run
 from tests.support import SHARED, needs_shared
 
-CASES = [path for folder in ("burn-in", "real-data") for path in sorted((SHARED / "studies" / folder).glob("*.json"))]
+CASES = [
+    path
+    for folder in ("burn-in", "real-data", "screens")
+    for path in sorted((SHARED / "studies" / folder).glob("*.json"))
+]
 
 
 @needs_shared
