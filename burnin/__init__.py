@@ -16,8 +16,10 @@ __all__ = [
     "BurnIn",
     "Choices",
     "CoffinManson",
+    "Comparison",
     "Competing",
     "Component",
+    "Cycle",
     "Description",
     "Exponential",
     "Eyring",
@@ -37,20 +39,26 @@ __all__ = [
     "Normal",
     "NorrisLandzberg",
     "Peck",
+    "Period",
     "Plan",
+    "Policy",
     "Population",
+    "Price",
     "ProportionalHazard",
     "RandomVibration",
     "Range",
     "Risk",
+    "Service",
     "Shock",
     "Study",
     "TemperatureCycling",
     "TimeMap",
     "Uniform",
     "Voltage",
+    "Warranty",
     "Wear",
     "Weibull",
+    "compare",
     "describe",
     "dominates",
     "fit",
@@ -60,7 +68,10 @@ __all__ = [
 
 _HOMES = {
     "criteria.mission": "Mission",
+    "criteria.policy": "Cycle Period Policy",
     "criteria.risk": "Risk",
+    "criteria.service": "Service",
+    "criteria.warranty": "Warranty",
     "errors": "AccuracyWarning InputError",
     "fitting.fit": "Fit fit",
     "lifetimes.acceleration": "AdditiveHazard ProportionalHazard TimeMap",
@@ -77,6 +88,7 @@ _HOMES = {
     "screens.ess": "ESS",
     "screens.precipitation": "RandomVibration TemperatureCycling",
     "screens.shock": "Shock dominates",
+    "study.comparing": "Comparison compare",
     "study.describing": "Description describe",
     "study.fitted": "FittedPopulation",
     "study.goal": "Goal",
@@ -85,11 +97,15 @@ _HOMES = {
     "study.result": "Plan",
     "study.study": "Study",
     "tables.decisions": "Choices Range",
+    "tables.priced": "Price",
 }
 
 if TYPE_CHECKING:
     from burnin.criteria.mission import Mission
+    from burnin.criteria.policy import Cycle, Period, Policy
     from burnin.criteria.risk import Risk
+    from burnin.criteria.service import Service
+    from burnin.criteria.warranty import Warranty
     from burnin.errors import AccuracyWarning, InputError
     from burnin.fitting.fit import Fit, fit
     from burnin.lifetimes.acceleration import AdditiveHazard, ProportionalHazard, TimeMap
@@ -115,6 +131,7 @@ if TYPE_CHECKING:
     from burnin.screens.ess import ESS
     from burnin.screens.precipitation import RandomVibration, TemperatureCycling
     from burnin.screens.shock import Shock, dominates
+    from burnin.study.comparing import Comparison, compare
     from burnin.study.describing import Description, describe
     from burnin.study.fitted import FittedPopulation
     from burnin.study.goal import Goal
@@ -123,6 +140,7 @@ if TYPE_CHECKING:
     from burnin.study.result import Plan
     from burnin.study.study import Study
     from burnin.tables.decisions import Choices, Range
+    from burnin.tables.priced import Price
 else:
 
     def __getattr__(name: str) -> object:

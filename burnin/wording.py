@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 import math
+from typing import Any
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -28,8 +29,17 @@ def share(value: float, digits: int = 3) -> str:
 
 
 def quantity(value: float, unit: str, time_unit: str, digits: int = 3) -> str:
-    """A value of a measure whose `unit` is "share", "time" or anything plain."""
+    """A value of a measure whose `unit` is "share", "time", "rate" or anything plain."""
     if unit == "share":
         return share(value, digits)
-    timed = unit == "time" and time_unit and math.isfinite(value)
-    return f"{number(value, digits)} {time_unit}" if timed else number(value, digits)
+    label = {"time": f" {time_unit}", "rate": f" per {time_unit}"}.get(unit, "")
+    return number(value, digits) + (label if time_unit and math.isfinite(value) else "")
+
+
+def duration(value: Any, time_unit: str) -> str:
+    """A length of time in a sentence."""
+    return quantity(float(value), "time", time_unit or "time units", 4)
+
+
+def sentence(words: str) -> str:
+    return f"{words[:1].upper()}{words[1:]}."

@@ -58,6 +58,20 @@ def plan(study: StudyPath, overrides: Overrides = None, as_json: AsJson = False)
 
 
 @app.command()
+def compare(study: StudyPath, overrides: Overrides = None, as_json: AsJson = False) -> None:
+    """Rank a study's policies, each at its best, with and without screening."""
+    from burnin.report.terminal import comparison_view
+    from burnin.study import comparing
+
+    loaded = _load(study, overrides)
+    with located(str(study)):
+        result = comparing.compare(loaded)
+    _show(result.to_dict(), comparison_view(result), as_json)
+    if not result.ranking[0]["feasible"]:
+        raise typer.Exit(INFEASIBLE)
+
+
+@app.command()
 def describe(
     study: StudyPath,
     at: Annotated[

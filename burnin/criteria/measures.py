@@ -1,7 +1,7 @@
 """Every measure by name: how it is computed, and what a study must hold for it to exist."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 from typing import TypeAlias
@@ -9,7 +9,10 @@ from typing import TypeAlias
 import numpy as np
 
 from burnin.criteria.mission import Mission
+from burnin.criteria.policy import Cycle, Policy
 from burnin.criteria.risk import Risk
+from burnin.criteria.service import Service
+from burnin.criteria.warranty import Warranty
 from burnin.numerics.arrays import Array, floats, log_sum
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Units
@@ -25,19 +28,24 @@ class Need(Enum):
     MISSION = 'a mission length. Add a [mission] table with a "duration"'
     JOB = 'a job length. Add a [mission] table with a "job_time"'
     RISK = "a [risk] table. Add one"
+    ONE_MISSION = 'one mission length for all units, since they replace each other. Remove "mission_duration"'
+    WARRANTY = "a [warranty] table. Add one"
+    POLICY = "a [[policy]] that goes on replacing units. Add one"
+    DOWNTIME = 'downtimes. Give the policy a "failure_downtime", "repair_downtime" or "planned_downtime"'
 
 
-def provided(population: Mixture, mission: Mission, has_risk: bool) -> set[Need]:
-    """The needs that a study meets."""
+def provided(population: Mixture, mission: Mission, stated: Iterable[Need]) -> set[Need]:
+    """The needs that a study meets, besides those `stated` by its other tables."""
     parts = population.parts
+    lengths = [part.traits.get("mission_duration", mission.duration) for part in parts]
     met = {
         Need.WEAK: any(part.weak for part in parts),
         Need.SOUND: not all(part.weak for part in parts),
-        Need.MISSION: mission.duration is not None or all("mission_duration" in part.traits for part in parts),
+        Need.MISSION: None not in lengths,
+        Need.ONE_MISSION: all(each == lengths[0] and not isinstance(each, str) for each in lengths),
         Need.JOB: mission.job_time is not None or all("job_time" in part.traits for part in parts),
-        Need.RISK: has_risk,
     }
-    return {need for need in Need if met[need]}
+    return {need for need in met if met[need]}.union(stated)
 
 
 @dataclass(frozen=True)
@@ -47,6 +55,8 @@ class Outcome:
     screening: Screening
     mission: Mission
     risk: Risk
+    warranty: Warranty | None = None
+    policy: Policy | None = None
     _known: dict[str, Array] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Array:
@@ -54,9 +64,24 @@ class Outcome:
             self._known[name] = MEASURES[name].compute(self)
         return self._known[name]
 
-    @property
+    @cached_property
+    def service(self) -> Service:
+        return Service(self.screening.shipped, mission=self.mission.fixed_length)
+
+    @cached_property
     def shipped(self) -> Mixture:
-        return self.screening.shipped
+        """The shipped units as the mission sees them, with any maintenance that they get in it."""
+        return (self.policy.in_mission(self.service) if self.policy else self.service).population
+
+    @cached_property
+    def cycle(self) -> Cycle:
+        assert self.policy is not None
+        return self.policy.cycle(self.service)
+
+    def downtime_ratio(self) -> Array:
+        """Time down for each unit of time up."""
+        assert self.policy is not None
+        return floats(self.policy.total(self.cycle, "downtime") / self.cycle.uptime)
 
     @cached_property
     def worst(self) -> Worst:
@@ -68,7 +93,7 @@ Compute: TypeAlias = Callable[[Outcome], Array]
 
 @dataclass(frozen=True)
 class Measure:
-    """`unit` is "share", "time", "money" or "" for a plain number."""
+    """`unit` is "share", "time", "money", "rate" (money per time) or "" for a plain number."""
 
     words: str
     unit: str
@@ -105,18 +130,18 @@ def screen_time(outcome: Outcome) -> Array:
 
 @_measure("weak share of shipped units", "share", Need.WEAK)
 def weak_fraction(outcome: Outcome) -> Array:
-    return outcome.shipped.weak_share()
+    return outcome.screening.shipped.weak_share()
 
 
 @_measure("share of weak units that ship", "share", Need.WEAK)
 def escape_risk(outcome: Outcome) -> Array:
-    parts = [part for part in outcome.shipped.parts if part.weak and not part.induced]
+    parts = [part for part in outcome.screening.shipped.parts if part.weak and not part.induced]
     return np.exp(log_sum([part.log_weight for part in parts]) - log_sum([part.log_share for part in parts]))
 
 
 @_measure("share of sound units scrapped", "share", Need.WEAK, Need.SOUND)
 def overkill_risk(outcome: Outcome) -> Array:
-    parts = outcome.shipped.parts
+    parts = outcome.screening.shipped.parts
     started = log_sum([part.log_share for part in parts if not part.weak])
     return floats(sum(part.scrapped for part in parts if part.induced or not part.weak) / np.exp(started))
 
@@ -144,6 +169,11 @@ def expected_repairs(outcome: Outcome) -> Array:
     return outcome.shipped.mean(outcome.mission.repairs)
 
 
+@_measure("replacements in the mission", "", Need.MISSION, Need.ONE_MISSION)
+def expected_replacements(outcome: Outcome) -> Array:
+    return outcome.mission.replacements(outcome.shipped)
+
+
 @_measure("jobs completed", "", Need.JOB)
 def jobs_completed(outcome: Outcome) -> Array:
     return outcome.shipped.mean(outcome.mission.jobs)
@@ -169,6 +199,18 @@ def tail_mrl(outcome: Outcome) -> Array:
     return outcome.worst.mean_life()
 
 
+@_measure("warranty claims per sale", "", Need.WARRANTY)
+def warranty_claims(outcome: Outcome) -> Array:
+    assert outcome.warranty is not None
+    return outcome.warranty.claims(outcome.shipped)
+
+
+@_measure("warranty cost per sale", "money", Need.WARRANTY)
+def warranty_cost(outcome: Outcome) -> Array:
+    assert outcome.warranty is not None
+    return outcome.warranty.cost(outcome.shipped, outcome["warranty_claims"], outcome["screen_cost"])
+
+
 @_measure("cost per shipped unit", "money")
 def total_cost(outcome: Outcome) -> Array:
     mission = outcome.mission
@@ -176,7 +218,25 @@ def total_cost(outcome: Outcome) -> Array:
         "field_ppm": mission.failure_cost / 1e6,
         "mission_reliability": -mission.success_gain,
         "expected_repairs": mission.repair_cost,
+        "expected_replacements": mission.replacement_cost,
+        "warranty_cost": float(outcome.warranty is not None),
     }
     field_cost = sum(price * outcome[name] for name, price in prices.items() if price)
+    if outcome.policy and outcome.policy.per_mission:
+        field_cost = field_cost + outcome.policy.cost(outcome.cycle, outcome["screen_cost"]) - outcome["screen_cost"]
     earns = mission.gain_per_time or any("gain_per_time" in part.traits for part in outcome.shipped.parts)
     return outcome["screen_cost"] + field_cost - (outcome.shipped.mean(mission.gain) if earns else 0.0)
+
+
+@_measure("cost rate", "rate", Need.POLICY)
+def cost_rate(outcome: Outcome) -> Array:
+    policy = outcome.policy
+    assert policy is not None
+    discounted = np.any(policy.discount)
+    cycle = policy.cycle(replace(outcome.service, discount=policy.discount)) if discounted else outcome.cycle
+    return floats(policy.cost(cycle, outcome["screen_cost"]) / cycle.uptime)
+
+
+@_measure("availability", "share", Need.POLICY, Need.DOWNTIME)
+def availability(outcome: Outcome) -> Array:
+    return 1 / (1 + outcome.downtime_ratio())

@@ -9,6 +9,7 @@ from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, floats, leading, weighted
 from burnin.numerics.formula import formula
 from burnin.numerics.quadrature import integral
+from burnin.populations.mixture import Mixture
 from burnin.populations.traits import Length, length_in
 from burnin.populations.units import Units
 from burnin.tables.fields import FINITE, POSITIVE, NonNegative, formula_in
@@ -28,8 +29,13 @@ class Mission(Table):
     failure_cost: NonNegative = 0.0
     success_gain: NonNegative = 0.0
     repair_cost: NonNegative = 0.0
+    replacement_cost: NonNegative = 0.0
     gain_per_time: Annotated[float | str, formula_in(("t",), FINITE)] = 0.0
     job_time: Annotated[float | str | None, formula_in((), POSITIVE)] = None
+
+    @property
+    def fixed_length(self) -> float:
+        return self.duration if isinstance(self.duration, float) else np.nan
 
     def length(self, units: Units) -> Array | Lifetime:
         length = units.traits.get("mission_duration", self.duration)
@@ -45,6 +51,13 @@ class Mission(Table):
     def repairs(self, units: Units) -> Array:
         """Minimal repair leaves a unit as it was, so its failures are Poisson with its own hazard."""
         return self._at_end(units, lambda exposure: exposure)
+
+    def replacements(self, shipped: Mixture) -> Array:
+        """The failures when a fresh unit replaces each. All units must have the same mission."""
+        length = shipped.parts[0].traits.get("mission_duration", self.duration)
+        if isinstance(length, Lifetime):
+            return length.expectation(shipped.renewals)
+        return shipped.renewals(floats(length))
 
     def gain(self, units: Units) -> Array:
         """The income over the whole life that is left. In `gain_per_time`, t is the unit's total age."""

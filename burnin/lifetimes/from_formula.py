@@ -72,13 +72,17 @@ class FromFormula(Lifetime):
             return self
         life = copy(self)
         life._frailty = {"z": z}
-        vars(life).pop("kinks", None)
-        vars(life).pop("middle", None)
+        for cached in ("kinks", "middle", "_cancelled_at_start"):
+            vars(life).pop(cached, None)
         return life
 
     @cached_property
     def kinks(self) -> Sequence[Values]:
         return self._written.kinks("t", **self._frailty)
+
+    @cached_property
+    def _cancelled_at_start(self) -> Array:
+        return self._cancelled(t=0.0, **self._frailty)
 
     def _hazard(self, t: Array) -> Array:
         rate = self._rate(t=t, **self._frailty) + np.zeros_like(t)
@@ -89,7 +93,7 @@ class FromFormula(Lifetime):
 
     def _cumulative_hazard(self, t: Array) -> Array:
         total = self._as_written(t)
-        if (cancelled := self._cancelled(t=0.0, **self._frailty)).any():
+        if (cancelled := self._cancelled_at_start).any():
             # As in t + 1 - exp(-t). A formula rounds some twenty times less than the tables that this allows for.
             total = self._sharpened(total, cancelled / 20, 0.0, t)
         return np.where(t > 0, np.where(np.isnan(total), np.inf, np.maximum(total, 0.0)), 0.0)

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from burnin.errors import InputError
 from burnin.numerics.arrays import Array, Function, Values, floats, quietly
-from burnin.numerics.quadrature import Span, in_full, integral, locate, log_integral, span, under
+from burnin.numerics.effort import in_full
+from burnin.numerics.quadrature import Span, integral, locate, log_integral, span, under
 from burnin.numerics.roots import first_reaching
 from burnin.tables.fields import NON_NEGATIVE, SHARE, Domain
 

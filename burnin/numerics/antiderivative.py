@@ -2,28 +2,15 @@
 
 import warnings
 from collections.abc import Sequence
-from functools import cache
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from burnin.errors import AccuracyWarning
-from burnin.numerics import lobatto
 from burnin.numerics.arrays import HUGE, TINY, Array, Function, Values, floats, quietly
+from burnin.numerics.lobatto import FINE, polynomial_at
 
 _START = np.concatenate([np.geomspace(TINY, 1e-13, 500), np.geomspace(1e-12, 1e12, 400), np.geomspace(1e13, HUGE, 500)])
 _MOST_PANELS = 30_000
-
-
-@cache
-def _integrating_matrix() -> Array:
-    """Takes Legendre coefficients on [-1, 1] to the powers of x in their mean over [-1, x]."""
-    columns = []
-    for basis in np.eye(lobatto.POINTS):
-        mean, _ = legendre.legdiv(legendre.legint(basis, lbnd=-1), [1.0, 1.0])
-        powers = legendre.leg2poly(mean)
-        columns.append(np.pad(powers, (0, lobatto.POINTS - len(powers))))
-    return np.transpose(columns)
 
 
 class Antiderivative:
@@ -51,7 +38,7 @@ class Antiderivative:
                 edges = np.union1d(edges, edges[:-1][poor] * np.exp(widths[poor] / 2))
             self._edges = edges[: len(widths)]
             self._widths, self._before = widths, np.concatenate([[head], totals[:-1]])
-            self._powers = _integrating_matrix() @ np.where(np.isfinite(totals), coefficients, 0.0)
+            self._powers = FINE.running_means @ np.where(np.isfinite(totals), coefficients, 0.0)
             self._powers[:, ~np.isfinite(self._powers).all(axis=0)] = 0.0
             self._before[~np.isfinite(totals)] = totals[~np.isfinite(totals)]
             if (errors > 1e-9 * np.abs(totals) + 1e-14).any():
@@ -61,11 +48,7 @@ class Antiderivative:
         clipped = np.clip(x, TINY, HUGE)
         panel = np.searchsorted(self._edges, clipped, side="right") - 1
         along = np.log(clipped / self._edges[panel])
-        position = 2 * along / self._widths[panel] - 1
-        mean = self._powers[-1].take(panel)
-        for row in self._powers[-2::-1]:
-            mean *= position
-            mean += row.take(panel)
+        mean = polynomial_at(self._powers, panel, 2 * along / self._widths[panel] - 1)
         return np.where(x == 0, 0.0, self._before[panel] + mean * along)
 
     def _head(self, edges: Array) -> float:
@@ -78,11 +61,11 @@ class Antiderivative:
 
     def _fit(self, edges: Array) -> tuple[Array, Array]:
         widths = np.log(edges[1:] / edges[:-1])
-        x = edges[:-1] * np.exp(widths * lobatto.NODES[:, None])
+        x = edges[:-1] * np.exp(widths * FINE.nodes[:, None])
         # The end nodes step just inside, so that a jump on an edge is read from the right side.
         x[0], x[-1] = edges[:-1] * (1 + 1e-15), edges[1:] * (1 - 1e-15)
         values = self._function(x) * x
         values[np.isnan(values) & (x < 1e-30)] = 0.0
-        coefficients = lobatto.COEFFICIENTS @ values
-        coefficients[0] = lobatto.WEIGHTS @ values
+        coefficients = FINE.coefficients @ values
+        coefficients[0] = FINE.weights @ values
         return widths, coefficients

@@ -9,19 +9,15 @@ panels matter, and whether the ends decay: a power-law end is summed in closed f
 decay makes the integral infinite. Where far-out arithmetic breaks down (NaN), the last sound edge is the end.
 """
 
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager
-from contextvars import ContextVar
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from enum import IntEnum
 
 import numpy as np
 from numpy.typing import NDArray
 
-from burnin.errors import AccuracyWarning
-from burnin.numerics import lobatto
 from burnin.numerics.arrays import Array, Function, Values, floats, leading, quietly
+from burnin.numerics.effort import Effort, doubt, effort, with_effort
+from burnin.numerics.lobatto import COARSE, FINE
 
 #: Bound on a panel's highest coefficients, relative to the integral. On a smooth panel the error is
 #: nearer the square of this; across an unannounced kink it is about this.
@@ -32,34 +28,11 @@ _EDGES = np.concatenate([-_OFFSETS[::-1], [0.0], _OFFSETS])
 _FAR = 100.0
 _SLIVER = 1e-13
 _NEGLIGIBLE = 1e-13
+#: The panel, the tolerance, and the share below which a panel is left out.
+_FULL, _ROUGH = (FINE, TOLERANCE, _NEGLIGIBLE), (COARSE, 1e-2, 1e-6)
 _MOST_ROUNDS = 50
 _MOST_PANELS = 800
 _BLOCK = 1 << 15
-
-
-class _Effort(IntEnum):
-    """How much an enclosing integral needs from those inside its integrand."""
-
-    SHAPE = 0
-    ROUGH = 1
-    FULL = 2
-
-
-_effort = ContextVar("effort", default=_Effort.FULL)
-
-
-@contextmanager
-def _with_effort(effort: _Effort) -> Iterator[None]:
-    token = _effort.set(effort)
-    try:
-        yield
-    finally:
-        _effort.reset(token)
-
-
-def in_full() -> AbstractContextManager[None]:
-    """A block for what will be cached: it gets full accuracy even while an outer integral is scouting."""
-    return _with_effort(_Effort.FULL)
 
 
 @dataclass(frozen=True)
@@ -131,8 +104,9 @@ class _Quadrature:
 
     def __init__(self, function: Function, over: Span, in_logs: bool) -> None:
         self.function, self.span, self.in_logs = function, over, in_logs
-        self.effort = _effort.get()
-        with _with_effort(_Effort.SHAPE):
+        self.effort = effort()
+        self.panel, self.tolerance, self.negligible = _ROUGH if self.effort < Effort.FULL else _FULL
+        with with_effort(Effort.SHAPE):
             sample = function(over.at(over.edges[len(over.edges) // 2]))
         self.shape = np.broadcast_shapes(np.shape(sample), over.low.shape, over.scale.shape, over.edges.shape[1:])
         self.size = max(1, int(np.prod(self.shape)))
@@ -145,23 +119,23 @@ class _Quadrature:
         self.sound: NDArray[np.bool_] | None = None  # panels between sound edges, if some are not
 
     def run(self) -> Array:
-        if self.effort == _Effort.SHAPE:
+        if self.effort == Effort.SHAPE:
             return np.ones(self.shape)
         heights, signs = self._scout()
         peak = np.fmax.reduce(heights, axis=0)
         base = np.where(np.isfinite(peak), peak, 0.0)
         sizes = np.exp(heights - base)
-        ends, doubt = self._ends(heights - base, signs)
+        ends, unsure = self._ends(heights - base, signs)
         if self.in_logs:
             self.shift = base
-        pending = self._any(np.fmax(sizes[:-1], sizes[1:]) * self.widths > _NEGLIGIBLE)
+        pending = self._any(np.fmax(sizes[:-1], sizes[1:]) * self.widths > self.negligible)
         self.alive = pending | self._any(np.fmax(sizes[:-1], sizes[1:]) > 0)
         total, doubtful = self._refine(pending)
         unit = np.exp(base - self.shift)
         total = total + np.where(np.isfinite(ends), ends * unit, ends)
-        doubtful |= bool((doubt * unit > 10 * TOLERANCE * np.abs(total)).any())
-        if doubtful and self.effort == _Effort.FULL:
-            warnings.warn("an integral did not reach its accuracy", AccuracyWarning, stacklevel=4)
+        doubtful |= bool((unsure * unit > 10 * TOLERANCE * np.abs(total)).any())
+        if doubtful:
+            doubt("an integral")
         total = np.log(total) + self.shift + np.log(self.span.scale) if self.in_logs else total * self.span.scale
         total = np.where(np.isnan(peak), np.nan, total)
         return np.where(self.span.scale == 0, -np.inf if self.in_logs else 0.0, total)
@@ -188,7 +162,7 @@ class _Quadrature:
     def _scout(self) -> tuple[Array, Values]:
         """Log size and sign of the integrand at the edges; the size is NaN where it cannot be trusted."""
         step = max(1, 4 * _BLOCK // self.size)
-        with _with_effort(min(self.effort, _Effort.ROUGH)):
+        with with_effort(min(self.effort, Effort.SCOUT)):
             parts = [self._values(self.edges[i : i + step]) for i in range(0, len(self.edges), step)]
         values = np.concatenate(parts)
         heights, signs = (values, 1.0) if self.in_logs else (np.log(np.abs(values)), np.sign(values))
@@ -211,7 +185,7 @@ class _Quadrature:
                 return floats(np.broadcast_to(table, heights.shape)[index])
             return floats(np.take_along_axis(np.broadcast_to(table, heights.shape), index[None], axis=0)[0])
 
-        total, doubt = floats(0.0), floats(0.0)
+        total, unsure = floats(0.0), floats(0.0)
         for end, inwards, counts in ((first, 1, True), (last, -1, open_top)):
             outer, inner = pick(heights, end), pick(heights, end + inwards)
             matters = counts & ((outer > np.log(_NEGLIGIBLE) - 20) | (outer > inner - 1e-6))
@@ -222,19 +196,19 @@ class _Quadrature:
             earlier = (pick(heights, end + 2 * inwards) - inner) / np.abs(v[2] - v[1])
             rest = np.where(decay > 1e-8, np.exp(outer) / decay, np.inf)
             total = total + np.where(matters, rest * pick(signs, end), 0.0)
-            doubt = doubt + np.where(matters & np.isfinite(rest), rest * np.abs(1 - earlier / decay), 0.0)
-        return total, doubt
+            unsure = unsure + np.where(matters & np.isfinite(rest), rest * np.abs(1 - earlier / decay), 0.0)
+        return total, unsure
 
     def _panels(self, rows: NDArray[np.intp]) -> tuple[Array, Array]:
         """Integral and error bound of the panels in `rows`, relative to the updated `shift`."""
-        sums, errors = np.empty((2, len(rows), *self.shape))
-        step = max(1, _BLOCK // (lobatto.POINTS * self.size))
+        panel, (sums, errors) = self.panel, np.empty((2, len(rows), *self.shape))
+        step = max(1, _BLOCK // (panel.points * self.size))
         for i in range(0, len(rows), step):
             part = rows[i : i + step]
             parent, length = self.parent[part], (self.stop - self.start)[part]
-            shares = self.start[part] + length * lobatto.NODES[:, None]
-            values = self._values(self._place(np.tile(parent, lobatto.POINTS), shares.ravel()))
-            values = values.reshape(lobatto.POINTS, len(part), *self.shape)
+            shares = self.start[part] + length * panel.nodes[:, None]
+            values = self._values(self._place(np.tile(parent, panel.points), shares.ravel()))
+            values = values.reshape(panel.points, len(part), *self.shape)
             if self.sound is not None:
                 values = np.where(self.sound[parent], values, -np.inf if self.in_logs else 0.0)
             if self.in_logs:
@@ -243,7 +217,7 @@ class _Quadrature:
                 sums[:i] *= np.exp(self.shift - shift)
                 errors[:i] *= np.exp(self.shift - shift)
                 self.shift, values = shift, np.exp(values - shift)
-            rule = (lobatto.RULE @ values.reshape(lobatto.POINTS, -1)).reshape(3, len(part), *self.shape)
+            rule = (panel.rule @ values.reshape(panel.points, -1)).reshape(3, len(part), *self.shape)
             width = self.widths[parent] * leading(length, len(self.shape))
             sums[i : i + step] = np.where(width > 0, rule[0] * width, 0.0)
             errors[i : i + step] = (np.abs(rule[1]) + np.abs(rule[2])) * width
@@ -255,9 +229,9 @@ class _Quadrature:
         if not len(rows):
             return np.zeros(self.shape), False
         sums, errors = self._panels(rows)
-        for _ in range(_MOST_ROUNDS if self.effort == _Effort.FULL else 0):
+        for _ in range(_MOST_ROUNDS if self.effort > Effort.SCOUT else 0):
             # Logarithms as large as `shift` carry rounding noise that no halving removes.
-            allowed = np.abs(sums).sum(axis=0) * (TOLERANCE + 1e-14 * np.abs(self.shift)) + 1e-300
+            allowed = np.abs(sums).sum(axis=0) * (self.tolerance + 1e-14 * np.abs(self.shift)) + 1e-300
             poor = self._any(errors > allowed)
             if not poor.any():
                 return sums.sum(axis=0), False

@@ -1,4 +1,4 @@
-"""Sums of products of powers, in closed form for any number of terms. The bases are given by their logarithms."""
+"""Sums of products of powers in closed form, with the bases given by their logarithms; and limits of sequences."""
 
 import numpy as np
 
@@ -23,3 +23,8 @@ def running_geometric(terms: Values, log_a: Values, log_b: Values) -> Array:
     apart = (geometric(terms + 1, high) - geometric(terms + 1, low, high)) / -np.expm1(low)
     together = terms * (terms + 1) / 2 * np.exp(weighted(terms - 1, (low + high) / 3))
     return np.where(terms > 0, np.where(terms * low < -1e-4, apart, together), 0.0)
+
+
+def extrapolated(coarse: Array, fine: Array, ratio: float) -> Array:
+    """Richardson's step: removes an error that goes with the square of a step, which has shrunk by `ratio`."""
+    return fine + (fine - coarse) / (ratio**2 - 1)

@@ -16,12 +16,13 @@ class Axis:
     """The coordinate is the value itself for a plain range, and a count from 0 for steps and choices.
 
     `scale` is a large typical value, which matters when the range has no upper end. `fine` is a small one,
-    down to which a search along the axis looks closely, however wide the range.
+    down to which a search along the axis looks closely, however wide the range. It also visits the `marks`.
     """
 
     decision: Decision
     scale: float = 1.0
     fine: float = np.inf
+    marks: tuple[float, ...] = ()
 
     @property
     def whole(self) -> bool:
@@ -85,7 +86,8 @@ class Axis:
         grid = self.grid(96 if self.endless else 64)
         top, bottom = np.log10(1e-9 if self.endless else 1e-6), np.log10(self.fine / self.reach)
         close = 10 ** np.arange(max(bottom, top - 40), top, 0.25) if bottom < top else np.empty(0)
-        return np.union1d(grid, self._at(np.append(extra, close)))
+        marks = [] if self.whole else [mark for mark in self.marks if self.low < mark < self.high]
+        return np.union1d(np.append(grid, marks), self._at(np.append(extra, close)))
 
     def _at(self, shares: Array) -> Array:
         x = np.clip(self.low + self.reach * shares, self.low, self.high)

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import prod
 from typing import TypeAlias
 
 import numpy as np
 
 from burnin.numerics import line_search
 from burnin.numerics.arrays import Array, Values, floats
+from burnin.numerics.effort import Effort, with_effort
 from burnin.numerics.line_search import TIE, Point, best_index
 from burnin.optimize.axis import Axis
 
@@ -44,22 +46,34 @@ class Landscape:
 
     def terms(self, points: Array) -> Array:
         """For points in rows: the objective in the first row of the result, and the margins in the others."""
-        blocks = []
-        for start in range(0, len(points), _BLOCK):
-            block = points[start : start + _BLOCK]
-            # A decision that does not vary goes in as one number, which spares work on every stage before it.
-            columns = [column[0] if np.ptp(column) == 0 else column for column in block.T]
-            values = [axis.value(floats(column)) for axis, column in zip(self.axes, columns, strict=True)]
-            objective, margins = self.problem(dict(zip(self.names, values, strict=True)))
-            blocks.append([np.broadcast_to(row, len(block)) for row in (objective, *margins)])
+        blocks = [self._terms(list(points[start : start + _BLOCK].T)) for start in range(0, len(points), _BLOCK)]
         return np.concatenate(blocks, axis=1)
 
     def score(self, points: Array) -> tuple[Array, Array]:
         """Values and violations. A plan that is ruled out has an infinite violation."""
-        terms = self.terms(points)
-        violations = np.minimum(np.maximum(-terms[1:], 0.0).sum(axis=0), 1e300)
-        undefined = np.isnan(terms).any(axis=0)
-        return np.where(undefined, np.inf, terms[0]), np.where(undefined, np.inf, violations)
+        return _scored(self.terms(points))
+
+    def scan(self, grids: Sequence[Array]) -> tuple[Array, Array]:
+        """Rough scores for every combination. Each decision has an array axis, so nothing is computed twice."""
+
+        def terms(grids: Sequence[Array]) -> Array:
+            sizes = [len(grid) for grid in grids]
+            if prod(sizes) <= 4 * _BLOCK:
+                return self._terms(np.meshgrid(*grids, indexing="ij", sparse=True))
+            cut = next(number for number, size in enumerate(sizes) if size > 1)
+            halves = np.array_split(grids[cut], 2)
+            return np.concatenate([terms([*grids[:cut], half, *grids[cut + 1 :]]) for half in halves], axis=cut + 1)
+
+        with with_effort(Effort.ROUGH):
+            return _scored(terms(grids))
+
+    def _terms(self, coordinates: Sequence[Array]) -> Array:
+        # A decision that does not vary goes in as one number, which spares work on every stage before it.
+        columns = [floats(each.flat[0]) if np.ptp(each) == 0 else each for each in coordinates]
+        values = [axis.value(column) for axis, column in zip(self.axes, columns, strict=True)]
+        objective, margins = self.problem(dict(zip(self.names, values, strict=True)))
+        shape = np.broadcast_shapes(*(each.shape for each in coordinates))
+        return floats([np.broadcast_to(row, shape) for row in (objective, *margins)])
 
     def candidate(self, x: Array) -> Candidate:
         values, violations = self.score(x[None])
@@ -93,6 +107,12 @@ class Landscape:
         endless = {number} if axis.endless and best.x == top.x > axis.low else set()
         x = (*start.x[:number], best.x, *start.x[number + 1 :])
         return Candidate(x, best.value, best.violation, start.endless - {number} | endless)
+
+
+def _scored(terms: Array) -> tuple[Array, Array]:
+    violations = np.minimum(np.maximum(-terms[1:], 0.0).sum(axis=0), 1e300)
+    undefined = np.isnan(terms).any(axis=0)
+    return np.where(undefined, np.inf, terms[0]), np.where(undefined, np.inf, violations)
 
 
 def _creeps_towards(top: Point, best: Point, axis: Axis, score: line_search.Score) -> bool:

@@ -61,14 +61,14 @@ def _starts(landscape: Landscape) -> list[Candidate]:
     """The grid's best dips, and its best point for each of the best combinations of whole decisions."""
     grids = _grids(landscape)
     points = np.stack(np.meshgrid(*grids, indexing="ij"), axis=-1).reshape(-1, len(grids))
-    values, violations = landscape.score(points)
-    shape = [len(grid) for grid in grids]
-    chosen = list(dips(values.reshape(shape), violations.reshape(shape))[:_STARTS])
+    values, violations = landscape.scan(grids)
+    chosen = list(dips(values, violations)[:_STARTS])
     if 0 < len(free := _continuous(landscape)) < len(grids):
-        order = np.lexsort((values, violations))
+        order = np.lexsort((values.ravel(), violations.ravel()))
         _, first = np.unique(np.delete(points[order], free, axis=1), axis=0, return_index=True)
         chosen += list(order[np.sort(first)[:_COMBINATIONS]])
-    return [Candidate(tuple(map(float, points[i])), values[i], violations[i]) for i in dict.fromkeys(chosen)]
+    points = points[list(dict.fromkeys(chosen))]
+    return [Candidate(tuple(map(float, x)), *score) for x, *score in zip(points, *landscape.score(points), strict=True)]
 
 
 def _descend(landscape: Landscape, start: Candidate) -> Candidate:

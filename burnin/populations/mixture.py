@@ -1,20 +1,24 @@
 """Weighted subpopulations as one lifetime: every function is a weighted mean over the survivors."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from math import lgamma
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burnin.errors import InputError
+from burnin.errors import InputError, located, unknown
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, Function, Values, floats, log_sum, quietly, weighted
+from burnin.lifetimes.maintained import Maintained
+from burnin.lifetimes.renewal import renewals
+from burnin.numerics.arrays import HUGE, Array, Function, Values, floats, log_sum, quietly, weighted
 from burnin.numerics.roots import first_reaching
 from burnin.populations.shape import HazardShape, shape_of
-from burnin.populations.subpopulation import Continuous, Frail, Subpopulation
+from burnin.populations.subpopulation import Alike, Continuous, Frail, Subpopulation
 from burnin.populations.units import Passage, Quantity, Units
-from burnin.tables.fields import LEVEL, NON_NEGATIVE
+from burnin.tables.fields import COUNT, LEVEL, NON_NEGATIVE, POSITIVE, SHARE
 
 
 class Mixture(Lifetime):
@@ -63,6 +67,56 @@ class Mixture(Lifetime):
 
         return self.at_ages(variance, t)
 
+    def expected_repairs(self, t: ArrayLike) -> Array:
+        """The mean number of failures by age t, if each is minimally repaired and the unit stays what it is."""
+        return self.at_ages(lambda t: self.mean(lambda units: units.exposure(t)), t)
+
+    def repair_probability(self, count: int, t: ArrayLike) -> Array:
+        """The chance of exactly `count` such failures by age t."""
+        n = COUNT(count)
+
+        def chance(t: Array) -> Array:
+            def log_poisson(units: Units) -> Array:
+                mean = np.minimum(units.exposure(t), HUGE)
+                return weighted(n, np.log(mean)) - mean - lgamma(n + 1)
+
+            return np.exp(self._reweighted(Passage.sieve(log_poisson)).log_weight() - self.log_weight())
+
+        return self.at_ages(chance, t)
+
+    def expected_replacements(self, t: ArrayLike) -> Array:
+        """The renewal function: the mean number of failures by time t, if a fresh unit replaces each."""
+        return self.at_ages(self.renewals, t)
+
+    def given_repairs(self, failures: ArrayLike, age: float) -> "Mixture":
+        """One unit that has run to `age`, minimally repaired at the ages in `failures`: what it is, and will do."""
+        with located("age"):
+            now = floats(NON_NEGATIVE(age))
+        with located("failures"):
+            ages = np.ravel(self.at_ages(floats, failures))
+            if np.any((ages <= 0) | (ages > now)):
+                raise InputError(f"every failure must lie after age 0 and no later than the unit's age, {age:g}.")
+
+        def logged(units: Units) -> tuple[Array, Units]:
+            return sum((np.log(units.hazard(each)) for each in ages), -units.exposure(now)), units.older(now)
+
+        with quietly():
+            known = self._reweighted(Passage(logged))
+            if not np.isfinite(known.log_weight()):
+                raise InputError("no unit of this population could have this log. Check the ages and their unit.")
+        return known
+
+    def maintained(self, interval: float, age_factor: float, *, unit: Literal["same", "swapped"]) -> "Mixture":
+        """The population when, after every `interval`, maintenance multiplies a unit's virtual age by `age_factor`.
+
+        `unit` says whether the "same" unit is worked on, or is "swapped" for a random survivor of the lower age.
+        """
+        if unit not in ("same", "swapped"):
+            raise InputError(unknown("unit", unit, ("same", "swapped")))
+        with quietly():
+            units = self.pooled() if unit == "swapped" else self
+            return units.rejuvenated(floats(POSITIVE(interval)), floats(SHARE(age_factor)))
+
     def hazard_shape(self) -> HazardShape:
         """Whether the failure rate is a bathtub, a modified bathtub or another shape, and where it turns."""
         with quietly():
@@ -95,6 +149,37 @@ class Mixture(Lifetime):
 
     def after_time(self, t: Array) -> tuple[Array, "Mixture"]:
         return self.after(Passage(lambda units: (-units.exposure(t), units.older(t))))
+
+    def pooled(self) -> "Mixture":
+        """Units that are all alike, and fail as the whole does. Repair and maintenance then redraw a unit's kind."""
+        return Survivors([Alike.of(Units(life=self, z=floats(np.nan), weak=False, traits={}), "all")])
+
+    def rejuvenated(self, interval: Array, age_factor: Array) -> "Mixture":
+        """`maintained`, unchecked, for the same unit."""
+
+        def passage(units: Units) -> tuple[Array, Units]:
+            life = Maintained(units.remaining, interval, age_factor)
+            return floats(0.0), replace(units, life=life, age=floats(0.0), shocks=None)
+
+        return self._reweighted(Passage(passage))
+
+    def renewals(self, t: Array, discount: Values = 0.0) -> Array:
+        """`expected_replacements`, unchecked; each at its present value under a `discount` rate."""
+        typical = [part.typical() for part in self.parts]
+        scale = min(float(np.fmin(units.remaining.time_scale(floats(0.0)), HUGE).min()) for units in typical)
+        return renewals(
+            lambda t: self.mean(lambda units: np.exp(-units.exposure(t))),
+            lambda t: np.minimum(self.mean(lambda units: -np.expm1(-units.exposure(t))), 1.0),
+            t,
+            max(scale, 1e-200),
+            [kink for units in typical for kink in units.kinks()],
+            discount,
+        )
+
+    def _reweighted(self, passage: Passage) -> "Mixture":
+        """As `after`, for a weight that need not be a chance."""
+        passed = (part.through([passage]) for part in self.parts)
+        return Survivors([replace(part, log_left=part.log_left + log_weight) for log_weight, part in passed])
 
     def log_weight(self) -> Array:
         """The log of the share of the original units that these are."""

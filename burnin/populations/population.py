@@ -13,8 +13,8 @@ from burnin.lifetimes.combined import FRAILTY_ACTS
 from burnin.lifetimes.forms import Distribution, distribution, proper_distribution
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, floats, quietly
+from burnin.numerics.effort import in_full
 from burnin.numerics.formula import formula
-from burnin.numerics.quadrature import in_full
 from burnin.populations.mixture import Mixture
 from burnin.populations.subpopulation import Alike, Frail, Subpopulation
 from burnin.populations.traits import DOMAINS, Trait, Traits, inherited

@@ -10,8 +10,9 @@ from burnin.errors import InputError
 from burnin.lifetimes.forms import proper_size
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, Values, floats, quietly
+from burnin.numerics.effort import in_full
 from burnin.numerics.formula import formula
-from burnin.numerics.quadrature import in_full, log_integral
+from burnin.numerics.quadrature import log_integral
 from burnin.tables.fields import NON_NEGATIVE, SHARE, Positive, check_range, formula_in
 from burnin.tables.table import Table
 

@@ -10,9 +10,10 @@ from rich.table import Table
 from rich.text import Text
 
 from burnin.criteria.measures import MEASURES
+from burnin.study.comparing import Comparison
 from burnin.study.describing import Description
 from burnin.study.fitted import FittedPopulation
-from burnin.study.result import Plan
+from burnin.study.result import Plan, actions
 from burnin.study.study import Study
 from burnin.wording import number, quantity, share
 
@@ -29,7 +30,13 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
     columns = {screened: plan.measures, f"no {plan.screening}": plan.baseline}
     columns = columns if study.screen else {"value": plan.measures}
     rows = [
-        [name, *(quantity(values[name], MEASURES[name].unit, study.time_unit, 4) for values in columns.values())]
+        [
+            name,
+            *(
+                quantity(values.get(name, math.nan), MEASURES[name].unit, study.time_unit, 4)
+                for values in columns.values()
+            ),
+        ]
         for name in plan.measures
     ]
     yield _table(["measure", *columns], rows)
@@ -37,8 +44,9 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
     for name, value in plan.decisions.items():
         limit = ", at the end of its range" if name in plan.at_limit else ""
         yield Text(f"{name} = {number(value, 6)}{limit}")
-    goal = f"{'Minimised' if study.goal.sign > 0 else 'Maximised'}: " if plan.decisions else "Goal: "
-    yield Text(goal + ", subject to ".join(filter(None, [study.goal.text, " and ".join(study.goal.subject_to)])))
+    if plan.baseline_policy and study.screen and plan.worthwhile:
+        yield Text(f"With no {plan.screening}: {actions(study, plan.baseline_decisions, plan.baseline_policy, False)}.")
+    yield _goal(study, plan.status != "evaluated")
     yield from _source(study)
 
 
@@ -61,6 +69,35 @@ def _stages(plan: Plan) -> Iterator[RenderableType]:
             bound = stage["harmful_above"]
             certain = f" Every severity above {number(bound, 4)} does harm." if bound < math.inf else ""
             yield Text(f"{stage['name']}: {where} a larger weak share than it is given.{certain}")
+
+
+def comparison_view(comparison: Comparison) -> Iterator[RenderableType]:
+    study = comparison.study
+    goal, unit = (study.aim.text, MEASURES[study.aim.text].unit) if study.aim.text in MEASURES else ("goal", "")
+    yield Text(str(comparison), style="bold")
+    rows = [
+        [
+            each["policy"],
+            *([("yes" if each["screened"] else "no")] if study.screen else []),
+            "\n".join(_decision(name, value, each["policy"]) for name, value in each["decisions"].items()),
+            quantity(each["objective"], unit, "", 4),
+            number(each["saving"]) if each["feasible"] else "infeasible",
+        ]
+        for each in comparison.ranking
+    ]
+    yield _table(["policy", *(["screen"] if study.screen else []), "decisions", goal, "best saves"], rows)
+    yield _goal(study, True)
+    yield from _source(study)
+
+
+def _decision(name: str, value: float, policy: str) -> str:
+    short = name.removeprefix(f"{policy}.").replace(".acceleration.", ".").removeprefix("burn_in.")
+    return f"{short} {number(value, 4)}"
+
+
+def _goal(study: Study, optimised: bool) -> Text:
+    start = f"{'Minimised' if study.aim.sign > 0 else 'Maximised'}: " if optimised else "Goal: "
+    return Text(start + ", subject to ".join(filter(None, [study.aim.text, " and ".join(study.aim.subject_to)])))
 
 
 def description_view(description: Description, study: Study) -> Iterator[RenderableType]:

@@ -16,9 +16,10 @@ from burnin.numerics.quadrature import integral, span
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Passage, Units
 from burnin.screens.oven import Oven
-from burnin.screens.screen import Price, Screen, Stage
+from burnin.screens.screen import Screen, Stage
 from burnin.tables.decisions import Setting, adjustable, decided, setting
 from burnin.tables.fields import COUNT, NON_NEGATIVE
+from burnin.tables.priced import Price
 from burnin.wording import number, quantity
 
 

@@ -10,9 +10,10 @@ from burnin.errors import InputError
 from burnin.numerics.arrays import Array, Values, floats, weighted
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Passage, Units
-from burnin.screens.screen import Price, Screen, Stage
+from burnin.screens.screen import Screen, Stage
 from burnin.tables.decisions import Setting, adjustable, decided
 from burnin.tables.fields import COUNT, NON_NEGATIVE, SHARE
+from burnin.tables.priced import Price
 from burnin.wording import number
 
 Level = Annotated[Setting, adjustable(NON_NEGATIVE)]

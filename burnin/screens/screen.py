@@ -1,28 +1,15 @@
 """What every screen has, and a line of screens one after another."""
 
 from abc import abstractmethod
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
-from pydantic import PlainValidator
 
-from burnin.errors import InputError, located
 from burnin.numerics.arrays import Array, Values, floats, weighted
-from burnin.numerics.formula import formula
 from burnin.populations.mixture import Mixture
-from burnin.tables.decisions import Adjustable, Setting, decided, setting
-from burnin.tables.fields import NON_NEGATIVE, number_or_formula
-
-
-def _price(value: object) -> Setting | str:
-    return number_or_formula(value, NON_NEGATIVE, None) if isinstance(value, str) else setting(value, NON_NEGATIVE)
-
-
-#: A number, a decision, or a formula in the table's other numbers and decisions.
-Price = Annotated[Setting | str, PlainValidator(_price)]
+from burnin.tables.priced import Price, Priced
 
 
 @dataclass(frozen=True)
@@ -35,29 +22,17 @@ class Stage:
     time: Callable[[], Values] = float
 
 
-class Screen(Adjustable):
+class Screen(Priced):
     """`cost_per_unit` is paid for each unit that enters and `cost_per_scrap` for each that is lost."""
 
-    kind: ClassVar[str]
-
-    name: str | None = None
     cost_per_unit: Price = 0.0
     cost_per_scrap: Price = 0.0
-
-    @property
-    def label(self) -> str:
-        return self.name or self.kind.replace("-", "_")
 
     @abstractmethod
     def apply(self, population: Mixture) -> Stage:
         """Screen the population. Decisions have been put in, perhaps as arrays."""
 
-    @abstractmethod
-    def action(self, time_unit: str) -> str:
-        """What to do, in words, once the decisions have been put in."""
-
     def worded(self) -> tuple[str, ...]:
-        """The keys that `action` tells."""
         return tuple(key for key in type(self).model_fields if not key.startswith("cost_") and key != "detection")
 
     def scales(self, population: Mixture) -> dict[str, tuple[float, float]]:
@@ -74,36 +49,6 @@ class Screen(Adjustable):
     def warnings(self, entering: Mixture) -> Iterator[str]:
         """What is doubtful about this screen, with its decisions put in, for these units."""
         return iter(())
-
-    def price(self, key: str) -> Values:
-        value = getattr(self, key)
-        if not isinstance(value, str):
-            return decided(value)
-        settings = self.settings()
-        price = formula(value)(**{name: decided(settings[path]) for name, path in self._variables().items()})
-        if not np.all(price >= 0):
-            raise InputError(
-                f'"{value}" is negative or undefined for some allowed decisions. Keep it at 0 or above, '
-                "for instance with max(..., 0).",
-                self.label,
-                key,
-            )
-        return price
-
-    def _check(self) -> None:
-        if "." in self.label:
-            raise InputError("a dot separates the parts of a path. Use letters, digits and underscores.", "name")
-        for key, value in vars(self).items():
-            if key.startswith("cost_") and isinstance(value, str):
-                with located(key):
-                    formula(value).restricted_to(self._variables())
-
-    def _variables(self) -> dict[str, str]:
-        """A formula may name a key by its full path, or by any ending of it that no other key shares."""
-        paths = {path: f"{self.label}.{path}".split(".") for path in self.settings()}
-        endings = [(".".join(steps[i:]), path) for path, steps in paths.items() for i in range(len(steps))]
-        counts = Counter(ending for ending, _ in endings)
-        return {ending: path for ending, path in endings if counts[ending] == 1 or ending == path}
 
 
 @dataclass(frozen=True)

@@ -1,18 +1,20 @@
 """One plan in numbers, with whatever is doubtful about them."""
 
 import warnings
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator
+from functools import cmp_to_key, partial
+from typing import Any
 
 import numpy as np
 
 from burnin.criteria.measures import MEASURES
 from burnin.errors import AccuracyWarning, InputError
 from burnin.numerics.arrays import Array, floats
+from burnin.numerics.line_search import TIE
 from burnin.optimize.search import Solution
-from burnin.study.evaluation import Evaluation
 from burnin.study.goal import Constraint, value_of
-from burnin.study.study import Study
+from burnin.study.option import Evaluation, Option
+from burnin.tables.decisions import Decision, Range
 from burnin.wording import number
 
 #: A constraint that is missed by less than this share is met: the gap is rounding.
@@ -20,28 +22,62 @@ _ROUNDING = 1e-13
 
 
 class Figures:
-    """The figures of a solution, or with None of no screening.
+    """An option at its best decisions.
 
     `broken` words each constraint that is missed, and a lower `rank` is better.
     """
 
-    def __init__(self, study: Study, solution: Solution | None) -> None:
+    def __init__(self, option: Option, solution: Solution | None = None) -> None:
+        self.option, self.solution = option, solution or option.solved()
         self._inexact: list[str] = []
-        values = None
-        if solution is not None:
-            # A decision at infinity is approached in three steps, which show each figure's limit.
-            steps = {name: floats([0.25, 0.5, 1.0]) for name in solution.endless}
-            values = {name: floats(value * steps.get(name, 1.0)) for name, value in solution.values.items()}
+        # A decision at infinity is approached in three steps, which show each figure's limit.
+        steps = {name: floats([0.25, 0.5, 1.0]) for name in self.solution.endless}
+        values = {name: floats(value * steps.get(name, 1.0)) for name, value in self.solution.values.items()}
         with warnings.catch_warnings(record=True, action="always") as caught:
-            self.evaluation = Evaluation(study, values)
+            self.evaluation = Evaluation(option, values)
         self._inexact += ["every measure"] if caught else []
         if not self.evaluation.anyone_ships.all():
             raise InputError("no unit survives the screens. Shorten them, or lower their stress.", "screen")
-        self.measures = {name: self._measure(name) for name in study.measures}
-        goal = study.goal.text
+        study = option.study
+        self.measures = {name: self._measure(name) for name in study.measures_under(option.policy)}
+        goal = study.aim.text
         self.objective = self.measures[goal] if goal in self.measures else self.figure(goal, self.evaluation.objective)
-        self.rank = _limit(self.evaluation.terms()[0])[0]
-        self.broken = [self._shortfall(each) for each in study.goal.constraints if not self._meets(each)]
+        cost, margins = self.evaluation.terms()
+        gaps = [-float(np.nan_to_num(np.ravel(each)[-1], nan=-np.inf)) for each in margins]
+        self.broken = [
+            self._shortfall(each) for each, gap in zip(option.constraints, gaps, strict=True) if gap > _ROUNDING
+        ]
+        self.rank, self._violation = _limit(cost)[0], sum(gap for gap in gaps if gap > _ROUNDING)
+
+    @property
+    def decisions(self) -> dict[str, float]:
+        values, endless = self.solution.values, self.solution.endless
+        return {
+            name: np.inf if name in endless else _plain(values[name], decision)
+            for name, decision in self.option.decisions.items()
+        }
+
+    @property
+    def at_limit(self) -> list[str]:
+        return [name for name, value in self.decisions.items() if _at_limit(value, self.option.decisions[name])]
+
+    def beats(self, other: "Figures") -> bool:
+        """Whether it is better by more than rounding. Meeting the constraints comes first."""
+        if self._violation or other._violation:
+            return self._violation < other._violation
+        gain = other.rank - self.rank
+        return bool(gain > TIE * abs(self.rank) or gain == np.inf or np.isnan(other.rank) > np.isnan(self.rank))
+
+    def cycle(self) -> dict[str, Any] | None:
+        """The policy's mean cycle, undiscounted."""
+        if self.option.policy is None:
+            return None
+        with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+            cycle = self.evaluation.outcome.cycle
+        uptime, installed, *counts = (
+            _limit(floats(x))[0] for x in (cycle.uptime, cycle.installed, *cycle.events.values())
+        )
+        return {"uptime": uptime, "installed": installed, "events": dict(zip(cycle.events, counts, strict=True))}
 
     def figure(self, name: str, compute: Callable[[], Array]) -> float:
         with warnings.catch_warnings(record=True, action="always") as caught:
@@ -59,9 +95,6 @@ class Figures:
     def _measure(self, name: str) -> float:
         value = self.figure(name, partial(self.evaluation, name))
         return float(np.clip(value, 0.0, 1.0)) if MEASURES[name].unit == "share" else value
-
-    def _meets(self, constraint: Constraint) -> bool:
-        return bool(np.ravel(constraint.margin(self.evaluation))[-1] >= -_ROUNDING)
 
     def _shortfall(self, constraint: Constraint) -> str:
         sides = [side for side in (constraint.smaller, constraint.larger) if side.names] or [constraint.smaller]
@@ -82,3 +115,23 @@ def _limit(values: Array) -> tuple[float, bool]:
     if 0 <= last / second < min(0.99, 1.001 * second / first):
         return 0.0, True
     return float(last + (last - second) * shrink / (1 - shrink) if shrink > 0 else last), False
+
+
+def _plain(value: float, decision: Decision) -> float:
+    """Counts stay whole."""
+    return int(value) if (not isinstance(decision, Range) or decision.step) and value.is_integer() else value
+
+
+def _at_limit(value: float, decision: Decision) -> bool:
+    if not isinstance(decision, Range):
+        return False
+    return value in (decision.min, decision.max) or value + (decision.step or 0) * (1 - 1e-9) > decision.max
+
+
+def ranked(candidates: Iterable[Figures]) -> list[Figures]:
+    """Best first. Among equals the order is kept."""
+
+    def order(a: Figures, b: Figures) -> int:
+        return b.beats(a) - a.beats(b)
+
+    return sorted(candidates, key=cmp_to_key(order))

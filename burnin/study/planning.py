@@ -7,55 +7,53 @@ from typing import Any
 
 import numpy as np
 
+from burnin.criteria.policy import Policy
 from burnin.errors import AccuracyWarning, InputError
 from burnin.numerics.arrays import Array, quietly
-from burnin.numerics.line_search import TIE
-from burnin.optimize.axis import Axis
-from burnin.optimize.search import Solution, solve
 from burnin.screens.screen import Screening
-from burnin.study.evaluation import Evaluation
-from burnin.study.figures import Figures
-from burnin.study.result import Plan, Status
-from burnin.study.study import Study, checked
-from burnin.tables.decisions import Decision, Range
+from burnin.study.figures import Figures, ranked
+from burnin.study.option import Evaluation, Option
+from burnin.study.result import Plan
+from burnin.study.study import Study, checked, settings_of
 from burnin.wording import number
 
 
 def plan(study: Study) -> Plan:
-    """Choose every open decision of the study, or evaluate it if none is open."""
+    """Choose every open decision of the study, and the best of its policies; or evaluate it if nothing is open."""
     with quietly():
-        solution = solve(lambda values: Evaluation(study, values).terms(), _axes(checked(study)))
-        chosen, baseline = Figures(study, solution), Figures(study, None)
-        screening = Evaluation(study, solution.values).screening if solution.endless else chosen.evaluation.screening
-        stages = list(_stages(study, chosen, screening))
-        notes = list(_warnings(study, solution, chosen, baseline))
+        chosen = ranked(map(Figures, Option.all_of(checked(study), screened=True)))[0]
+        baseline = ranked(map(Figures, Option.all_of(study, screened=False)))[0] if study.screen else chosen
+        return plan_of(chosen, baseline)
+
+
+def plan_of(chosen: Figures, baseline: Figures) -> Plan:
+    option, solution = chosen.option, chosen.solution
+    study, open_ended = option.study, bool(option.decisions) or len(option.study.policy) > 1
     if np.isnan(chosen.objective):
         raise InputError(
-            f'"{study.goal.text}" is undefined for {"every" if solution.values else "this"} plan. Look for 0/0, '
+            f'"{study.aim.text}" is undefined for {"every" if open_ended else "this"} plan. Look for 0/0, '
             "infinity minus infinity, or the root or logarithm of a negative number.",
             "goal",
         )
-    decisions = {
-        name: np.inf if name in solution.endless else _plain(solution.values[name], decision)
-        for name, decision in study.decisions.items()
-    }
-    status: Status = "infeasible" if chosen.broken else "optimal" if decisions else "evaluated"
-    gain = baseline.rank - chosen.rank
-    better = gain > TIE * abs(chosen.rank) or gain == np.inf or np.isnan(baseline.rank)
+    screening = Evaluation(option, solution.values).screening if solution.endless else chosen.evaluation.screening
     return Plan(
         study=study,
-        status=status,
-        decisions=decisions,
-        at_limit=[name for name, each in study.decisions.items() if _at_limit(decisions[name], each)],
+        status="infeasible" if chosen.broken else "optimal" if open_ended else "evaluated",
+        policy=option.policy.label if option.policy else None,
+        decisions=chosen.decisions,
+        at_limit=chosen.at_limit,
         objective=chosen.objective,
         measures=chosen.measures,
+        cycle=chosen.cycle(),
         baseline=baseline.measures,
+        baseline_policy=baseline.option.policy.label if baseline.option.policy else None,
+        baseline_decisions=baseline.decisions,
         baseline_objective=baseline.objective,
         baseline_feasible=not baseline.broken,
-        worthwhile=not chosen.broken and bool(baseline.broken or better),
-        stages=stages,
+        worthwhile=not chosen.broken and chosen.beats(baseline),
+        stages=list(_stages(study, chosen, screening)),
         shipped=screening.shipped,
-        warnings=notes,
+        warnings=[*study.doubts(), *_warnings(chosen, baseline)],
     )
 
 
@@ -74,42 +72,49 @@ def _stages(study: Study, chosen: Figures, plain: Screening) -> Iterator[dict[st
             yield {"name": screen.label, "kind": screen.kind, **values, **screen.findings(entering)}
 
 
-def _axes(study: Study) -> dict[str, Axis]:
-    axes = {name: Axis(decision) for name, decision in study.decisions.items()}
-    for screen in study.screen if axes else ():
-        for key, (small, large) in screen.scales(study.units).items():
-            if (name := f"{screen.label}.{key}") in axes:
-                axes[name] = Axis(axes[name].decision, scale=large, fine=small / 1e3)
-    return axes
-
-
-def _plain(value: float, decision: Decision) -> float:
-    """Counts stay whole."""
-    return int(value) if (not isinstance(decision, Range) or decision.step) and value.is_integer() else value
-
-
-def _at_limit(value: float, decision: Decision) -> bool:
-    if not isinstance(decision, Range):
-        return False
-    return value in (decision.min, decision.max) or value + (decision.step or 0) * (1 - 1e-9) > decision.max
-
-
-def _warnings(study: Study, solution: Solution, chosen: Figures, baseline: Figures) -> Iterator[str]:
-    yield from study.doubts()
+def _warnings(chosen: Figures, baseline: Figures) -> Iterator[str]:
+    study = chosen.option.study
     if chosen.broken:
-        attempt = "In the closest attempt" if solution.values else "In this plan"
+        attempt = "In the closest attempt" if chosen.decisions else "In this plan"
         yield f"The constraints are not met. {attempt}, {'; '.join(chosen.broken)}."
         if not baseline.broken:
             yield "Not screening at all meets the constraints."
-    for name in sorted(solution.endless):
-        yield f"The goal keeps improving as {name} grows, so the figures are limits. Set a max, or add a cost."
-    if chosen.measures["screen_yield"] < 0.5:
-        yield f"This plan scraps most of production: the yield is {number(chosen.measures['screen_yield'])}."
-    if np.isinf(chosen.objective) and solution.values and not solution.endless:
-        yield f"{study.goal.text} is infinite, so it cannot rank the plans. Choose a goal over a finite mission."
-    if study.goal.text == "total_cost" and solution.values and baseline.objective == 0 and not baseline.broken:
+    priced = baseline.objective != 0 or baseline.broken
+    if study.aim.text == "total_cost" and chosen.decisions and study.screen and not priced:
         yield "Field failures cost nothing in this study, so no screen can pay. Price them in [mission]."
-    yield from chosen.evaluation.screening.warnings()
+    yield from cautions(chosen)
     yield from chosen.doubts("the plan")
     if study.screen:
         yield from baseline.doubts("the baseline")
+
+
+def cautions(chosen: Figures) -> Iterator[str]:
+    """What the user should know before acting on these figures."""
+    option, goal = chosen.option, chosen.option.study.aim.text
+    for name in settings_of(option.screens):
+        if name in chosen.solution.endless:
+            yield f"The goal keeps improving as {name} grows, so the figures are limits. Set a max, or add a cost."
+    if chosen.measures["screen_yield"] < 0.5:
+        yield f"This plan scraps most of production: the yield is {number(chosen.measures['screen_yield'])}."
+    if np.isinf(chosen.objective) and chosen.decisions and not chosen.solution.endless:
+        yield f"{goal} is infinite, so it cannot rank the plans. Choose a goal over a finite mission."
+    yield from chosen.evaluation.screening.warnings()
+    if option.policy and not option.policy.per_mission:
+        yield from _policy_cautions(option.policy, chosen)
+
+
+def _policy_cautions(policy: Policy, chosen: Figures) -> Iterator[str]:
+    study, own = chosen.option.study, settings_of([policy])
+    free = not any(key.endswith("_cost") and value != 0 for key, value in vars(policy).items())
+    if study.aim.text == "cost_rate" and free:
+        yield f'Nothing under {policy.label} has a cost. Price its events, or set the goal to "availability".'
+    elif study.aim.text == "cost_rate" and chosen.objective == 0:
+        yield "Failures die out, so in the long run service costs nothing. Judge by total_cost over a mission."
+    repairs = (chosen.cycle() or {})["events"].get("repair")
+    if repairs and not free and all(getattr(policy, f"repair_{what}", 1) == 0 for what in ("cost", "downtime")):
+        yield f'Under {policy.label}, repairs happen and cost nothing. Give it a "repair_cost".'
+    named = {name for _, each in study.aim.formulas() for name in each.names}
+    if named.isdisjoint(("cost_rate", "availability", *own)) and (
+        len(study.policy) > 1 or own.keys() & chosen.decisions
+    ):
+        yield 'The goal does not depend on the policy, so it cannot choose one. Use "cost_rate" or "availability".'

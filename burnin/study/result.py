@@ -1,16 +1,17 @@
 """The answer to a study, as data and as a few sentences."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from burnin.criteria.measures import MEASURES
 from burnin.populations.mixture import Mixture
-from burnin.screens.screen import Screen
 from burnin.study.fitted import FittedPopulation
 from burnin.study.study import FORMAT, Study
+from burnin.tables.priced import Priced
 from burnin.tables.strict_json import strict
-from burnin.wording import number, quantity
+from burnin.wording import number, quantity, sentence
 
 Status: TypeAlias = Literal["optimal", "evaluated", "infeasible"]
 
@@ -19,17 +20,23 @@ Status: TypeAlias = Literal["optimal", "evaluated", "infeasible"]
 class Plan:
     """The chosen decisions, their measures, and the same measures with no screening (`baseline`).
 
+    `policy` names the best of the study's policies. The baseline has its own best policy and decisions.
+
     If `status` is "infeasible", these describe the attempt that came closest. `shipped` is the population
     that leaves the last screen. `print(plan)` gives the verdict.
     """
 
     study: Study = field(repr=False)
     status: Status
+    policy: str | None
     decisions: dict[str, float]
     at_limit: list[str]
     objective: float
     measures: dict[str, float]
+    cycle: dict[str, Any] | None
     baseline: dict[str, float]
+    baseline_policy: str | None
+    baseline_decisions: dict[str, float]
     baseline_objective: float
     baseline_feasible: bool
     worthwhile: bool
@@ -39,9 +46,10 @@ class Plan:
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `burnin plan`."""
-        keys = ("decisions", "at_limit", "objective", "measures", "baseline", "baseline_objective")
-        data: dict[str, Any] = {"format": FORMAT, "status": self.status, "policy": None}
-        data |= {key: getattr(self, key) for key in (*keys, "baseline_feasible", "worthwhile", "stages", "warnings")}
+        data = {
+            "format": FORMAT,
+            **{key: value for key, value in vars(self).items() if key not in ("study", "shipped")},
+        }
         if isinstance(self.study.population, FittedPopulation):
             data["fit"] = self.study.population.fit.to_dict()
         return strict(data)
@@ -52,34 +60,36 @@ class Plan:
         return "burn-in" if all(each.kind == "burn-in" for each in self.study.screen) else "screening"
 
     def __str__(self) -> str:
-        action = ", then ".join(map(self._action, self.study.screen))
+        action = actions(self.study, self.decisions, self.policy)
         if self.status == "infeasible":
             return "No plan meets the constraints." + (f"  Closest: {action}." if self.decisions else "")
         goal, value, unscreened = self._goal()
         if not self.study.screen:
-            return f"The study has no screen.  {goal} {value}."
+            return f"{sentence(action) if action else 'The study has no screen.'}  {goal} {value}."
         if not self.worthwhile:
             verdict = "Do not burn in." if self.screening == "burn-in" else "Do not screen."
+            if self.baseline_policy:
+                verdict += "  " + sentence(actions(self.study, self.baseline_decisions, self.baseline_policy, False))
             if math.isclose(self.objective, self.baseline_objective, rel_tol=1e-9):
                 return f"{verdict}  {goal} {unscreened}, and {self.screening} does not improve on that."
             attempt = "at best" if self.decisions else "as planned"
             return f"{verdict}  {goal} {unscreened}, against {value} {attempt} ({action})."
-        action = action[0].upper() + action[1:]
+        action = sentence(action)
         if self.baseline_feasible:
-            return f"{action}.  {goal} {value}, against {unscreened} with no {self.screening}."
-        names = [name for _, each in self.study.goal.formulas()[1:] for name in sorted(each.names)]
+            return f"{action}  {goal} {value}, against {unscreened} with no {self.screening}."
+        names = [name for _, each in self.study.aim.formulas()[1:] for name in sorted(each.names)]
         bought = [
             "{} {}, against {} with no {}.".format(*self._comparison(name), self.screening)
             for name in dict.fromkeys(names)
-            if name in self.measures
+            if name in self.measures and name in self.baseline
         ]
         against = f", against {unscreened}" if self.baseline_objective else ""
-        price = [] if self.study.goal.text in (*self.study.settings, *names) else [f"{goal} {value}{against}."]
-        return "  ".join([f"{action}.", *bought, *price])
+        price = [] if self.study.aim.text in (*self.study.settings, *names) else [f"{goal} {value}{against}."]
+        return "  ".join([action, *bought, *price])
 
     def _goal(self) -> tuple[str, str, str]:
-        if self.study.goal.text in self.measures:
-            return self._comparison(self.study.goal.text)
+        if self.study.aim.text in self.measures:
+            return self._comparison(self.study.aim.text)
         digits = _digits_to_tell_apart(self.objective, self.baseline_objective)
         return "The goal comes to", number(self.objective, digits), number(self.baseline_objective, digits)
 
@@ -89,13 +99,20 @@ class Plan:
         screened, unscreened = (quantity(each, measure.unit, self.study.time_unit, digits) for each in values)
         return measure.words.capitalize(), screened, unscreened
 
-    def _action(self, screen: Screen) -> str:
-        prefix = f"{screen.label}."
-        chosen = {name.removeprefix(prefix): v for name, v in self.decisions.items() if name.startswith(prefix)}
-        words = screen.with_values({key: float(value) for key, value in chosen.items()}).action(self.study.time_unit)
-        rest = {key.removeprefix("acceleration."): value for key, value in chosen.items() if key not in screen.worded()}
-        others = " and ".join(f"{key} = {number(value, 4)}" for key, value in rest.items())
-        return words + (f" with {others}" if others else "") + (f" ({screen.name})" if screen.name else "")
+
+def actions(study: Study, decisions: Mapping[str, float], policy: str | None, screened: bool = True) -> str:
+    """What to do, step by step."""
+    tables = [*(study.screen if screened else ()), *(each for each in study.policy if each.label == policy)]
+    return ", then ".join(_action(each, decisions, study.time_unit) for each in tables)
+
+
+def _action(table: Priced, decisions: Mapping[str, float], time_unit: str) -> str:
+    prefix = f"{table.label}."
+    chosen = {name.removeprefix(prefix): v for name, v in decisions.items() if name.startswith(prefix)}
+    words = table.with_values({key: float(value) for key, value in chosen.items()}).action(time_unit)
+    rest = {key.removeprefix("acceleration."): value for key, value in chosen.items() if key not in table.worded()}
+    others = " and ".join(f"{key} = {number(value, 4)}" for key, value in rest.items())
+    return words + (f" with {others}" if others else "") + (f" ({table.name})" if table.name else "")
 
 
 def _digits_to_tell_apart(a: float, b: float) -> int:

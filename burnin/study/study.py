@@ -1,6 +1,6 @@
 """A study: everything that is known, and the decisions that are open."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import Annotated
 
@@ -8,7 +8,9 @@ from pydantic import PlainValidator
 
 from burnin.criteria.measures import MEASURES, Need, provided
 from burnin.criteria.mission import Mission
+from burnin.criteria.policy import Policy, checked_policy
 from burnin.criteria.risk import Risk
+from burnin.criteria.warranty import Warranty
 from burnin.errors import InputError, located, unknown
 from burnin.numerics.arrays import quietly
 from burnin.optimize.search import MOST_DECISIONS
@@ -20,6 +22,7 @@ from burnin.screens.screen import Screen
 from burnin.study.fitted import FittedPopulation
 from burnin.study.goal import Goal
 from burnin.tables.decisions import Choices, Decision, Range, Setting
+from burnin.tables.priced import Priced
 from burnin.tables.table import Table, shown
 
 FORMAT = 1
@@ -45,6 +48,11 @@ def _population(value: object) -> Population | FittedPopulation:
     return FittedPopulation(**value)
 
 
+def settings_of(tables: Iterable[Priced]) -> dict[str, Setting]:
+    """Every number and decision of these screens and policies, as NAME.KEY."""
+    return {f"{each.label}.{key}": value for each in tables for key, value in each.settings().items()}
+
+
 class Study(Table):
     """The tables of a study file, under the same names. Each may also be given as a dict."""
 
@@ -56,6 +64,8 @@ class Study(Table):
     screen: tuple[Annotated[Screen, PlainValidator(kinds.screen)], ...] = ()
     mission: Mission = Mission()
     risk: Risk | None = None
+    warranty: Warranty | None = None
+    policy: tuple[Annotated[Policy, PlainValidator(checked_policy)], ...] = ()
     goal: Goal = Goal()
 
     @cached_property
@@ -65,9 +75,15 @@ class Study(Table):
             return self.field_shocks.acting_on(self.population) if self.field_shocks else self.population
 
     @cached_property
+    def aim(self) -> Goal:
+        """The goal, with its default filled in."""
+        stated = self.goal.minimize is not None or self.goal.maximize is not None
+        long_run = self.policy and not any(each.per_mission for each in self.policy)
+        return self.goal.replaced(minimize="cost_rate") if long_run and not stated else self.goal
+
+    @cached_property
     def settings(self) -> dict[str, Setting]:
-        """Every number and decision of the screens, as NAME.KEY."""
-        return {f"{each.label}.{key}": value for each in self.screen for key, value in each.settings().items()}
+        return settings_of([*self.screen, *self.policy])
 
     @property
     def decisions(self) -> dict[str, Decision]:
@@ -76,15 +92,24 @@ class Study(Table):
 
     @property
     def measures(self) -> list[str]:
-        """The names of the measures that this study defines."""
-        return [name for name, measure in MEASURES.items() if measure.needs <= self._provided]
+        """The names of the measures that this study defines, whichever of its policies is chosen."""
+        under = [self.measures_under(policy) for policy in self.policy or [None]]
+        return [name for name in MEASURES if all(name in each for each in under)]
 
-    @cached_property
-    def _provided(self) -> set[Need]:
+    def measures_under(self, policy: Policy | None) -> list[str]:
+        met = self._provided(policy)
+        return [name for name, measure in MEASURES.items() if measure.needs <= met]
+
+    def _provided(self, policy: Policy | None) -> set[Need]:
         # Every key of [risk] has a default, so a goal that names one of its measures implies the table.
-        named = [MEASURES[name] for _, each in self.goal.formulas() for name in each.names if name in MEASURES]
-        has_risk = self.risk is not None or any(Need.RISK in measure.needs for measure in named)
-        return provided(self.population, self.mission, has_risk)
+        named = [MEASURES[name] for _, each in self.aim.formulas() for name in each.names if name in MEASURES]
+        stated = {
+            Need.RISK: self.risk is not None or any(Need.RISK in measure.needs for measure in named),
+            Need.WARRANTY: self.warranty is not None,
+            Need.POLICY: policy is not None and not policy.per_mission,
+            Need.DOWNTIME: policy is not None and policy.has_downtime,
+        }
+        return provided(self.population, self.mission, [need for need in stated if stated[need]])
 
     def doubts(self) -> Iterator[str]:
         """What is doubtful about the population, whatever is done with it."""
@@ -94,30 +119,53 @@ class Study(Table):
             yield 'The field shocks have no effect, since no unit has a "strength" or "wear".'
 
     def _check(self) -> None:
-        units = self.units
-        for number, each in enumerate(self.screen):
-            with located(f"screen {number + 1}"):
-                taken = [*(earlier.label for earlier in self.screen[:number]), *type(self).model_fields]
-                if each.label in taken:
-                    raise InputError(f'the name "{each.label}" is taken. Give this screen its own, with name = "...".')
-                with quietly():
-                    each.suits(units)
-        if len(self.decisions) > MOST_DECISIONS:
-            raise InputError(f"{len(self.decisions)} decisions are open. Fix some, to leave at most {MOST_DECISIONS}.")
-        for key in ("failure_cost", "success_gain", "repair_cost"):
-            if getattr(self.mission, key) and Need.MISSION not in self._provided:
-                raise InputError(f'{key} is priced per mission, but that has no length. Add "duration".', "mission")
-        for key, expression in self.goal.formulas():
-            with located("goal", key):
-                for name in sorted(expression.names.difference(self.settings)):
-                    self._check_measure(name)
+        units, taken = self.units, list(type(self).model_fields)
+        for what, tables in (("screen", self.screen), ("policy", self.policy)):
+            for number, each in enumerate(tables, start=1):
+                with located(f"{what} {number}"), quietly():
+                    if each.label in taken:
+                        raise InputError(
+                            f'the name "{each.label}" is taken. Give this {what} its own, with name = "...".'
+                        )
+                    taken.append(each.label)
+                    if isinstance(each, Screen):
+                        each.suits(units)
+                    elif isinstance(each, Policy) and each.per_mission:
+                        self._check_one_mission()
+        for chosen in self.policy or [None]:
+            self._check_under(chosen)
 
-    def _check_measure(self, name: str) -> None:
+    def _check_one_mission(self) -> None:
+        if not isinstance(self.mission.duration, float):
+            raise InputError('it needs a mission of fixed length. Give [mission] a number as its "duration".')
+        for part in self.population.parts:
+            for key in {"mission_duration", "gain_per_time", "job_time"}.intersection(part.traits):
+                raise InputError(f'it treats all units alike, but some have their own "{key}". Move that to [mission].')
+
+    def _check_under(self, policy: Policy | None) -> None:
+        settings, met = settings_of([*self.screen, *filter(None, [policy])]), self._provided(policy)
+        if (count := len(settings.keys() & self.decisions.keys())) > MOST_DECISIONS:
+            raise InputError(f"{count} decisions are open. Fix some, to leave at most {MOST_DECISIONS}.")
+        for key in ("failure_cost", "success_gain", "repair_cost", "replacement_cost"):
+            if getattr(self.mission, key) and Need.MISSION not in met:
+                raise InputError(f'{key} is priced per mission, but that has no length. Add "duration".', "mission")
+        if self.mission.replacement_cost and Need.ONE_MISSION not in met:
+            raise InputError(f"replacement_cost needs {Need.ONE_MISSION.value}.", "mission")
+        for key, expression in self.aim.formulas():
+            with located("goal", key):
+                for name in sorted(expression.names.difference(settings)):
+                    if name not in self.settings:
+                        self._check_measure(name, met, policy)
+                    elif not key.startswith("subject_to"):
+                        raise InputError(f"{name} belongs to one policy, so it cannot rank several. Use measures.")
+
+    def _check_measure(self, name: str, met: set[Need], policy: Policy | None) -> None:
         if name not in MEASURES:
             raise InputError(unknown("measure or decision", name, [*MEASURES, *self.decisions]))
         for need in Need:
-            if need in MEASURES[name].needs - self._provided:
-                raise InputError(f"{name} needs {need.value}.")
+            if need in MEASURES[name].needs - met:
+                whose = f" under {policy.label}" if policy and need in (Need.POLICY, Need.DOWNTIME) else ""
+                raise InputError(f"{name}{whose} needs {need.value}.")
 
 
 def checked(study: Study) -> Study:

@@ -1,7 +1,7 @@
 """The base of every input object, and the wording of what is wrong with one."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any, Self, TypeVar
+from typing import Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -71,7 +71,9 @@ def _explain(error: ValidationError, table: type[Table]) -> InputError:
     if first["type"] == "extra_forbidden":
         return InputError(unknown("key", place[-1], table.model_fields), *place[:-1])
     if first["type"] == "missing":
-        return InputError(f'the key "{place[-1]}" is missing. Add it.', *place[:-1])
+        kind = getattr(table.model_fields.get(place[-1]), "annotation", None)
+        cure = f"Set it to {' or '.join(map(shown, get_args(kind)))}." if get_origin(kind) is Literal else "Add it."
+        return InputError(f'the key "{place[-1]}" is missing. {cure}', *place[:-1])
     expected = _EXPECTED.get(first["type"]) or context.get("expected", "").replace("'", '"')
     cure = f"Give {expected}." if expected else f"{first['msg']}."
     return InputError(f"{shown(first['input'])} cannot be used here. {cure}", *place)

@@ -3,13 +3,13 @@ import math
 
 import numpy as np
 import pytest
+from burnin.study.evaluation import Evaluation
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
 import burnin
 from burnin.numerics.arrays import quietly
-from burnin.study.evaluation import Evaluation
 from tests.support import between, board, close, exponential, plan, two_kinds, weibull
 
 MISSION = {"duration": 8760, "failure_cost": 900}

@@ -10,7 +10,7 @@ from tests.support import SHARED, needs_shared
 
 CASES = [
     path
-    for folder in ("burn-in", "real-data", "screens")
+    for folder in ("burn-in", "real-data", "screens", "maintenance")
     for path in sorted((SHARED / "studies" / folder).glob("*.json"))
 ]
 

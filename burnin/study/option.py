@@ -1,0 +1,107 @@
+"""One way of running a study: with or without its screens, under one of its policies."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from burnin.criteria.measures import MEASURES, Outcome
+from burnin.criteria.policy import Policy
+from burnin.criteria.risk import Risk
+from burnin.numerics.arrays import Array, Values, floats
+from burnin.numerics.formula import formula
+from burnin.optimize.axis import Axis
+from burnin.optimize.search import Solution, solve
+from burnin.screens.screen import Screen, Screening
+from burnin.study.goal import Constraint, value_of
+from burnin.study.study import Study, settings_of
+from burnin.tables.decisions import Choices, Decision, Range, Setting, decided
+
+#: Below this log yield the survivors' weights have lost their digits, and nobody counts as surviving.
+_EXTINCT = -1e6
+
+
+@dataclass(frozen=True, eq=False)
+class Option:
+    study: Study
+    policy: Policy | None
+    screened: bool
+
+    @classmethod
+    def all_of(cls, study: Study, screened: bool) -> list["Option"]:
+        return [cls(study, policy, screened and bool(study.screen)) for policy in study.policy or [None]]
+
+    @property
+    def screens(self) -> Sequence[Screen]:
+        return self.study.screen if self.screened else ()
+
+    @property
+    def tables(self) -> list[Screen | Policy]:
+        return [*self.screens, *filter(None, [self.policy])]
+
+    @cached_property
+    def settings(self) -> dict[str, Setting]:
+        """Without screens, their numbers and decisions count as 0."""
+        return dict.fromkeys(settings_of(self.study.screen), 0.0) | settings_of(self.tables)
+
+    @property
+    def decisions(self) -> dict[str, Decision]:
+        return {name: value for name, value in self.settings.items() if isinstance(value, Range | Choices)}
+
+    @cached_property
+    def constraints(self) -> list[Constraint]:
+        """One that names another policy's keys does not apply."""
+        known = {*MEASURES, *self.settings}
+        return [each for each in self.study.aim.constraints if each.smaller.names | each.larger.names <= known]
+
+    def solved(self) -> Solution:
+        """The best decisions. A period that is fixed at infinity is approached like an endless one."""
+        never = [name for name, value in self.settings.items() if value == np.inf]
+        axes = self._axes({**self.decisions, **dict.fromkeys(never, Range(min=0, max=np.inf))})
+        far = {name: axes.pop(name).high for name in never}
+        best = solve(lambda values: Evaluation(self, {**values, **far}).terms(), axes)
+        return Solution(best.values | far, best.endless.union(far))
+
+    def _axes(self, decisions: Mapping[str, Decision]) -> dict[str, Axis]:
+        axes = {name: Axis(decision) for name, decision in decisions.items()}
+        for table in self.tables if axes else ():
+            marks = table.marks(self.study.mission.fixed_length) if isinstance(table, Policy) else {}
+            for key, (small, large) in table.scales(self.study.units).items():
+                if (name := f"{table.label}.{key}") in axes:
+                    axes[name] = replace(axes[name], scale=large, fine=small / 1e3, marks=tuple(marks.get(key, ())))
+        return axes
+
+
+class Evaluation:
+    """The measures and the goal of an option, with values or arrays of values put in for its decisions."""
+
+    def __init__(self, option: Option, decisions: Mapping[str, Values]) -> None:
+        study, policy = option.study, option.policy
+        self._option, self._goal, self._decisions = option, study.aim, decisions
+        screens = [each.with_values(decisions, f"{each.label}.") for each in option.screens]
+        policy = policy.with_values(decisions, f"{policy.label}.") if policy else None
+        self.screening = Screening.of(study.units, screens)
+        self.outcome = Outcome(self.screening, study.mission, study.risk or Risk(), study.warranty, policy)
+        self.anyone_ships = self.screening.log_yield > _EXTINCT
+
+    def __call__(self, name: str) -> Array:
+        """The value of a measure or a decision."""
+        if name in MEASURES:
+            return self.outcome[name]
+        return floats(decided(self._decisions.get(name, self._option.settings[name])))
+
+    def objective(self) -> Array:
+        return value_of(formula(self._goal.text), self)
+
+    def terms(self) -> tuple[Array, Sequence[Array]]:
+        """What the optimiser minimises, and the constraints' margins."""
+        # The odds of failure, or of being down, rank plans alike and keep their digits when the share is nearly 1.
+        goal = (self._goal.sign, self._goal.text.replace(" ", ""))
+        if goal == (-1, "mission_reliability"):
+            cost = self("field_ppm") / self("mission_reliability")
+        elif goal in ((-1, "availability"), (1, "1-availability")):
+            cost = self.outcome.downtime_ratio()
+        else:
+            cost = self._goal.sign * self.objective()
+        return np.where(self.anyone_ships, cost, np.nan), [each.margin(self) for each in self._option.constraints]

@@ -1,0 +1,32 @@
+"""Replacement at a set age."""
+
+import numpy as np
+
+from burnin.criteria.policy import Cycle, Period, Policy, Rate
+from burnin.criteria.service import Service
+from burnin.tables.priced import Price
+from burnin.wording import duration
+
+
+class AgeReplacement(Policy):
+    """Replace a unit at `age`, or sooner at a catastrophic failure; mend the others by minimal repair."""
+
+    kind = "age-replacement"
+
+    age: Period
+    planned_cost: Price = 0.0
+    failure_cost: Price = 0.0
+    repair_cost: Price = 0.0
+    planned_downtime: Price = 0.0
+    failure_downtime: Price = 0.0
+    repair_downtime: Price = 0.0
+    discount_rate: Rate = 0.0
+
+    def cycle(self, units: Service) -> Cycle:
+        run = units.run(self.value("age"))
+        return Cycle(uptime=run.uptime, events={"planned": run.survived, "failure": run.failed, "repair": run.repairs})
+
+    def action(self, time_unit: str) -> str:
+        return (
+            "never replace before failure" if self.age == np.inf else f"replace at age {duration(self.age, time_unit)}"
+        )

@@ -1,0 +1,24 @@
+"""No planned replacement at all."""
+
+from burnin.criteria.policy import Cycle, Policy, Rate
+from burnin.criteria.service import Service
+from burnin.tables.priced import Price
+
+
+class RunToFailure(Policy):
+    """Replace a unit at its first catastrophic failure; mend the others by minimal repair."""
+
+    kind = "run-to-failure"
+
+    failure_cost: Price = 0.0
+    repair_cost: Price = 0.0
+    failure_downtime: Price = 0.0
+    repair_downtime: Price = 0.0
+    discount_rate: Rate = 0.0
+
+    def cycle(self, units: Service) -> Cycle:
+        run = units.run()
+        return Cycle(uptime=run.uptime, events={"failure": run.failed, "repair": run.repairs})
+
+    def action(self, time_unit: str) -> str:
+        return "run to failure"
