@@ -64,9 +64,11 @@ def adjustable(domain: Domain) -> PlainValidator:
 
 
 def allowed_values(value: Setting) -> Array:
-    """Values that span a setting, for checking a formula in it. An endless range is only checked at its start."""
+    """Values that span a setting, for checking a formula in it."""
+    if isinstance(value, Range) and value.max == math.inf:
+        return floats(value.min + np.append(0.0, np.geomspace(1e-12, 1e12, 961)))
     if isinstance(value, Range):
-        return np.linspace(value.min, value.max, 1001) if value.max < math.inf else floats([value.min])
+        return np.linspace(value.min, value.max, 1001)
     return floats(value.choices if isinstance(value, Choices) else [value])
 
 

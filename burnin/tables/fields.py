@@ -86,7 +86,7 @@ def check_range(
     wrong = ~((domain.low - 1e-12 <= found) & (found <= domain.high + 1e-12))
     if wrong.any():
         row, column = np.argwhere(wrong)[0]
-        value = "is undefined" if np.isnan(found[row, column]) else f"comes to {found[row, column]:.3g}"
+        value = "is undefined" if np.isnan(found[row, column]) else f"comes to {found[row, column]:.6g}"
         raise InputError(
             f'"{source}" {value} at {name} = {values[row]:.4g}. Make it {domain.words}, for instance with min() '
             "and max().",
