@@ -125,7 +125,8 @@ class _Quadrature:
         peak = np.fmax.reduce(heights, axis=0)
         base = np.where(np.isfinite(peak), peak, 0.0)
         sizes = np.exp(heights - base)
-        ends, unsure = self._ends(heights - base, signs)
+        # Logarithms this large have rounded their slope away, and would seem not to decay.
+        ends, unsure = (np.where(np.abs(base) < 1e15, each, 0.0) for each in self._ends(heights - base, signs))
         if self.in_logs:
             self.shift = base
         pending = self._any(np.fmax(sizes[:-1], sizes[1:]) * self.widths > self.negligible)
