@@ -59,16 +59,16 @@ def _stages(plan: Plan) -> Iterator[RenderableType]:
             for each in plan.stages
         ]
         yield _table(["stage", *map(columns.__getitem__, keys)], rows)
-    for stage in plan.stages:
-        if "harmful" in stage:
-            ranges = [
-                f"above {number(low, 4)}" if high == math.inf else f"from {number(low, 4)} to {number(high, 4)}"
-                for low, high in stage["harmful"]
-            ]
-            where = f"severities {' and '.join(ranges)} leave" if ranges else "no severity leaves"
-            bound = stage["harmful_above"]
-            certain = f" Every severity above {number(bound, 4)} does harm." if bound < math.inf else ""
-            yield Text(f"{stage['name']}: {where} a larger weak share than it is given.{certain}")
+    for stage in (each for each in plan.stages if "harmful" in each):
+        ranges = [
+            f"above {number(low, 4)}" if high == math.inf else f"from {number(low, 4)} to {number(high, 4)}"
+            for low, high in stage["harmful"]
+        ]
+        where = f"at severities {' and '.join(ranges)}" if ranges else "at no severity"
+        bound = f"above {number(stage['harmful_above'], 4)}"
+        told = stage["harmful_above"] == math.inf or bound in ranges
+        certain = "" if told else f" {bound.capitalize()}, the defects that it creates are enough for that."
+        yield Text(f"{stage['name']} raises the weak share {where}.{certain}")
 
 
 def comparison_view(comparison: Comparison) -> Iterator[RenderableType]:

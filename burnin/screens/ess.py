@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from burnin.errors import InputError
-from burnin.numerics.arrays import Array, Values, floats, log_sum, weighted
+from burnin.numerics.arrays import TINY, Array, Values, floats, log_sum, weighted
 from burnin.numerics.formula import formula
 from burnin.numerics.roots import stretches
 from burnin.numerics.series import geometric, log_geometric, running_geometric
@@ -69,30 +69,23 @@ class ESS(Shock):
     def findings(self, entering: Mixture) -> dict[str, Any]:
         """`harmful`: the ranges of severity that raise the weak share. `harmful_above`: where harm becomes certain.
 
-        The two differ under field shocks, where weak survivors are the better for having been proven.
+        The two differ under field shocks, where weak survivors are the better for having been proven: harm is
+        then certain once the new, untested weak units alone are a larger share than came in.
         """
         new = Survivors([_as_started(part, share) for part, share in zip(entering.parts, entering.shares, strict=True)])
-        weak = float(new.weak_share())
-        low, high = self.scales(entering).get("severity", (1.0, 1.0))
-        grid = np.geomspace(1e-6 * low, 1e6 * high, 400)
 
         def shipped(severity: Array) -> Mixture:
             return self.with_values({"severity": severity}).apply(new).survivors
 
-        def more_weak(severity: Array) -> Array:
-            # The odds of a weak unit rise. Written in losses, so that the sign is right for the mildest shocks.
-            parts = shipped(severity).parts
-            made = sum(np.exp(part.log_weight) for part in parts[len(new.parts) :])
-            lost = [weighted(np.exp(part.log_share), -np.expm1(part.log_left)) for part in parts[: len(new.parts)]]
-            signed = [each / (-weak if part.weak else 1 - weak) for each, part in zip(lost, new.parts, strict=True)]
-            return floats(made / weak + sum(signed))
-
-        def more_untested(severity: Array) -> Array:
-            return floats(np.nan_to_num(shipped(severity).shares[-1], nan=1.0) - weak)
-
-        harmful = stretches(more_weak, grid)
-        proven = any(part.weak and part.typical().strength is not None for part in new.parts)
-        certain = stretches(more_untested, grid) if proven else harmful
+        low, high = self.scales(entering).get("severity", (1.0, 1.0))
+        grid = np.union1d(np.geomspace(1e-6 * low, 1e6 * high, 19), np.geomspace(low / 30, 30 * high, 60))
+        # Where nothing ships there is no share to compare, and the verdict on the milder shocks carries on.
+        grid = grid[np.broadcast_to(shipped(grid).log_weight() > np.log(TINY), grid.shape)]
+        if not grid.size:
+            return {"harmful": [(0.0, np.inf)], "harmful_above": 0.0}
+        harmful = certain = stretches(lambda severity: _rise_in_weak_odds(new, shipped(severity)), grid)
+        if any(part.weak and part.typical().strength is not None for part in new.parts):
+            certain = stretches(lambda severity: shipped(severity).shares[-1] - new.weak_share(), grid)
         return {"harmful": harmful, "harmful_above": certain[-1][0] if certain and certain[-1][1] == np.inf else np.inf}
 
     @property
@@ -139,11 +132,8 @@ class ESS(Shock):
 
         def log_survivors(made: Units) -> Array:
             stays = self._log_again(made)
-            sums = [
-                part.log_weight
-                + np.log(part.mean(lambda units: np.exp(log_geometric(further, self._log_stays(units), stays))))
-                for part in sound.parts
-            ]
+            made_later = Passage.sieve(lambda units: log_geometric(further, self._log_stays(units), stays))
+            sums = [part.log_weight + part.through([made_later])[0] for part in sound.parts]
             return log_sum(sums) - sound.log_weight()
 
         def repeats(made: Units) -> Array:
@@ -161,3 +151,20 @@ class ESS(Shock):
 
 def _as_started(part: Subpopulation, share: Array) -> Subpopulation:
     return replace(part, log_share=np.log(share), log_left=0.0, scrapped=0.0)
+
+
+def _rise_in_weak_odds(new: Mixture, shipped: Mixture) -> Array:
+    """On a log scale. Written so that the sign is right both for the mildest shocks and for the hardest."""
+    old, made = shipped.parts[: len(new.parts)], shipped.parts[len(new.parts) :]
+
+    def log_kept(weak: bool) -> Array:
+        parts = [part for part in old if part.weak == weak]
+        entered = log_sum([part.log_share for part in parts])
+        lost = floats(sum(weighted(np.exp(part.log_share - entered), -np.expm1(part.log_left)) for part in parts))
+        return np.where(lost < 0.5, np.log1p(-lost), log_sum([part.log_weight for part in parts]) - entered)
+
+    added, weak = log_sum([part.log_weight for part in made]), new.weak_share()
+    if not weak:
+        return floats(added > -np.inf)
+    # A shock that takes both kinds alike changes nothing, whatever the rounding.
+    return floats(np.logaddexp(log_kept(True), added - np.log(weak)) - (1 - 1e-12) * log_kept(False))
