@@ -1,21 +1,48 @@
 """Shocks that units meet in service."""
 
-from dataclasses import replace
+import warnings
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Annotated
 
 import numpy as np
 from pydantic import PlainValidator
 
-from burnin.errors import InputError, located
+from burnin.errors import AccuracyWarning, InputError, located
+from burnin.lifetimes.families import Never
 from burnin.lifetimes.forms import proper_size, running_total, size
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, floats, quietly
+from burnin.numerics.arrays import HUGE, Array, floats, quietly
 from burnin.numerics.formula import formula
 from burnin.populations.mixture import Mixture, Survivors
 from burnin.populations.subpopulation import Alike, Strengths, Subpopulation
+from burnin.populations.units import Quantity
 from burnin.populations.wear import Wear
-from burnin.tables.fields import NON_NEGATIVE, formula_in
+from burnin.tables.fields import NON_NEGATIVE, check_range, formula_in
 from burnin.tables.table import Table
+
+#: Minus the logarithm of two chances that a shock kills, just short of where floating point ends.
+_OUT_OF_REACH = (550.0, 600.0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _OnlyShocked(Strengths):
+    """Units that may fail by shocks alone, so that a mean life can rest on strengths too great to compute with."""
+
+    magnitude: Lifetime
+
+    def mean(self, quantity: Quantity) -> Array:
+        total = super().mean(quantity)
+        near, far = (self.magnitude.time_to(floats(0.0), floats(each)) for each in _OUT_OF_REACH)
+        (near_weight, near_units), (far_weight, far_units) = self.at(near), self.at(far)
+        log_far = np.log(far_units.mean(quantity))
+        growth = log_far - np.log(near_units.mean(quantity))
+        decay = near_weight - far_weight - growth
+        beyond = np.exp(far_weight - self.log_mass + log_far) * (far - near)
+        cut_short = (growth > 10) & (beyond > 1e-9 * total)
+        if np.any(cut_short & (decay > 1e-6)):
+            warnings.warn("a mean rests on strengths that are out of reach", AccuracyWarning, stacklevel=2)
+        return np.where(cut_short & (decay <= 1e-6), np.inf, total)
 
 
 class FieldShocks(Table):
@@ -38,6 +65,7 @@ class FieldShocks(Table):
         return Survivors(parts)
 
     def _check(self) -> None:
+        check_range("rate", self.rate, NON_NEGATIVE, "t")
         with located("rate"):
             running_total(hazard=self.rate)
         if self.magnitude is not None and self.magnitude.uses_frailty:
@@ -45,6 +73,8 @@ class FieldShocks(Table):
 
     def _suits(self, part: Subpopulation) -> None:
         strength = part.traits.get("strength")
+        if isinstance(strength, Never):
+            raise InputError(f'the strength of "{part.name}" is endless. Leave it out: the units are then immune.')
         if isinstance(strength, Lifetime):
             if self.magnitude is None:
                 raise InputError(f'the key "magnitude" is missing, and "{part.name}" has a strength. Add it.')
@@ -67,7 +97,8 @@ class FieldShocks(Table):
             kill = np.exp(-magnitude.increment(floats(0.0), strength))
             return Alike.of(replace(units, shocks=shocks, kill=kill, oven_kill=kill, strength=strength))
 
-        return Strengths(
+        immortal = np.any(units.life.increment(floats(0.0), floats(HUGE)) < _OUT_OF_REACH[0])
+        return (partial(_OnlyShocked, magnitude=magnitude) if immortal else Strengths)(
             name=part.name,
             weak=part.weak,
             traits=part.traits,
