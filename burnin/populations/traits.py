@@ -12,7 +12,7 @@ from burnin.numerics.arrays import Array, Values
 from burnin.numerics.formula import formula
 from burnin.populations.wear import Wear
 from burnin.tables.fields import FINITE, NON_NEGATIVE, POSITIVE, SHARE, Domain, formula_in, number_or_formula
-from burnin.tables.table import Table
+from burnin.tables.table import Table, shown
 
 Length: TypeAlias = float | str | Lifetime
 Trait: TypeAlias = Length | Wear
@@ -41,14 +41,29 @@ def length_in(*variables: str) -> PlainValidator:
     return PlainValidator(check)
 
 
+def _strength(value: object) -> Lifetime:
+    if isinstance(value, int | float | str):
+        raise InputError(
+            f'{shown(value)} is not a distribution of strengths. Write a table like {{ family = "weibull", shape = 2, '
+            'scale = 10 }, or give the chance to survive a shock as "shock_survival".'
+        )
+    return size(value)
+
+
+def _shock_survival(value: object) -> float | str:
+    if isinstance(value, Mapping | Lifetime):
+        raise InputError('this key takes a number or a formula in s. Give a distribution as "strength".')
+    return number_or_formula(value, SHARE, ("s", "z"))
+
+
 class Traits(Table):
     """How units take shocks and repairs, and values in place of the mission's or the burn-in's.
 
     Under a frailty a formula may use z.
     """
 
-    strength: Annotated[Lifetime | None, PlainValidator(size)] = None
-    shock_survival: Annotated[float | str | None, formula_in(("s", "z"), SHARE)] = None
+    strength: Annotated[Lifetime | None, PlainValidator(_strength)] = None
+    shock_survival: Annotated[float | str | None, PlainValidator(_shock_survival)] = None
     wear: Wear | None = None
     catastrophic_probability: Annotated[float | str | None, formula_in(("t", "z"), SHARE)] = None
     mission_duration: Annotated[Length | None, length_in("z")] = None

@@ -52,6 +52,7 @@ class Wear(Table):
     def _check(self) -> None:
         if self.screen_increment is None and self.field_increment is None:
             raise InputError('no shock adds any wear. Give "screen_increment", "field_increment" or both.')
+        check_range("screen_scale", self.screen_scale, NON_NEGATIVE, "s")
         check_range("field_kill_probability", self.field_kill_probability, SHARE, "t")
 
 

@@ -1,6 +1,6 @@
 """Shock burn-in: drop, pulse or proof-test each unit, and scrap those that break."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import lru_cache
 from typing import Annotated
@@ -14,7 +14,7 @@ from burnin.numerics.arrays import Array, Values, floats, leading, weighted
 from burnin.numerics.formula import Formula, formula
 from burnin.numerics.series import geometric
 from burnin.populations.mixture import Mixture
-from burnin.populations.traits import SHOCK_TRAITS
+from burnin.populations.traits import Trait
 from burnin.populations.units import Passage, Units
 from burnin.populations.wear import Wear
 from burnin.screens.screen import Screen, Stage
@@ -59,10 +59,10 @@ class Shock(Screen):
                 with located(f'the units "{part.name}"'):
                     severities = allowed_values(self.severity)
                     check_range("shock_survival", survival, SHARE, "s", severities, z=part.examples().z)
-        if all(SHOCK_TRAITS.isdisjoint(part.traits) for part in population.parts):
+        if not any(_can_break(part.traits) for part in population.parts):
             raise InputError(
-                'every unit is immune to shocks. Give the population or its components a "strength" or a '
-                '"shock_survival".'
+                'every unit is immune to shocks. Give the population or its components a "strength", a '
+                '"shock_survival", or "wear" with a "screen_increment".'
             )
 
     def warnings(self, entering: Mixture) -> Iterator[str]:
@@ -93,6 +93,12 @@ class Shock(Screen):
 
     def _spend(self, shocks: Values, log_yield: Array) -> Values:
         return self.price("cost_per_unit") * shocks - self.price("cost_per_scrap") * np.expm1(log_yield)
+
+
+def _can_break(traits: Mapping[str, Trait]) -> bool:
+    wear = traits.get("wear")
+    wears = isinstance(wear, Wear) and wear.screen_increment is not None
+    return wears or "strength" in traits or "shock_survival" in traits
 
 
 def first_shock(severity: Array) -> Passage:
