@@ -80,9 +80,10 @@ class ESS(Shock):
         low, high = self.scales(entering).get("severity", (1.0, 1.0))
         grid = np.union1d(np.geomspace(1e-6 * low, 1e6 * high, 19), np.geomspace(low / 30, 30 * high, 60))
         # Where nothing ships there is no share to compare, and the verdict on the milder shocks carries on.
-        grid = grid[np.broadcast_to(shipped(grid).log_weight() > np.log(TINY), grid.shape)]
-        if not grid.size:
+        ships = stretches(lambda severity: shipped(severity).log_weight() - np.log(TINY), grid)
+        if not ships:
             return {"harmful": [(0.0, np.inf)], "harmful_above": 0.0}
+        grid = np.unique([np.clip(grid, first * (1 + 1e-6), last * (1 - 1e-6)) for first, last in ships])
         harmful = certain = stretches(lambda severity: _rise_in_weak_odds(new, shipped(severity)), grid)
         if any(part.weak and part.typical().strength is not None for part in new.parts):
             certain = stretches(lambda severity: shipped(severity).shares[-1] - new.weak_share(), grid)

@@ -65,14 +65,14 @@ def population_of(inputs):
 def screens_of(inputs):
     """Whatever the case does not fix is open."""
     costs = inputs.get("costs", {})
-    severity = inputs.get("s", inputs.get("z_b", between(0, 10 if "nu" in inputs else math.inf)))
+    severity = inputs.get("s", inputs.get("z_b", between(0, 3 if "nu" in inputs else math.inf)))
     if "p1" in inputs or not re.search(r"\bs\b", inputs.get("q", "s")):
         severity = 1
     shock = {"kind": "shock", "name": "shock", "severity": severity, "count": inputs.get("n_shocks", 1)}
     shock |= {"cost_per_unit": costs.get("c_s", 0), "cost_per_scrap": costs.get("c_sr", 0)}
     if "order" not in inputs:
         return [shock | {"kind": "ess", "induces": inputs["d"]} if "d" in inputs else shock]
-    oven = {"duration": inputs.get("b", between(0, 5)), "shock_rate": float(inputs["nu_b"])}
+    oven = {"duration": inputs.get("b", between(0, 2)), "shock_rate": float(inputs["nu_b"])}
     oven |= {"cost_per_time": costs["c0"], "cost_per_scrap": costs["c_sr"]}
     return [shock, oven] if inputs["order"] == "shock_first" else [oven, shock]
 

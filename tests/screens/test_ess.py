@@ -101,6 +101,11 @@ def test_harm_does_not_end_where_the_yield_underflows(count):
     assert harm(population, ess(1, "1 - exp(-s^2/100)", count=count)) == (close([edge, math.inf]), close(edge))
 
 
+def test_harm_is_found_just_short_of_the_severity_that_leaves_nothing():
+    population = two_kinds(exponential(0.01), exponential(1), 0.1, weak_keys={"strength": uniform(0, 1)})
+    assert harm(population, ess(1, "min(max(s - 500, 0), 1)", count=2))[0] == close([500.1, math.inf])
+
+
 def test_once_no_weak_unit_is_left_any_damage_is_harm():
     population = two_kinds(exponential(0.01), exponential(1), 0.1, weak_keys={"strength": uniform(0, 1)})
     assert harm(population, shock(2), ess(1, "min(max(s - 3, 0), 1)")) == (close([3, math.inf]), close(3))
