@@ -1,7 +1,9 @@
 """Every way of writing a distribution, turned into a `Lifetime`."""
 
 from collections.abc import Mapping, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
+from importlib import import_module
+from operator import or_
 from typing import Annotated, Any
 
 import numpy as np
@@ -16,6 +18,9 @@ from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import quietly
 from burnin.numerics.formula import formula
 from burnin.tables.table import choose, shown
+
+#: The subpackages whose `FAMILIES` a study file can name as well.
+_SPECIALISTS: tuple[str, ...] = ()
 
 
 class Competing(HazardSum):
@@ -45,6 +50,13 @@ def size(value: object) -> Lifetime:
     return _distribution(value, "s")
 
 
+def _families(name: object) -> Mapping[str, type[Lifetime]]:
+    """The specialist families load only for a name that is none of the usual ones."""
+    if isinstance(name, str) and name in FAMILIES:
+        return FAMILIES
+    return reduce(or_, (import_module(f"burnin.{home}").FAMILIES for home in _SPECIALISTS), FAMILIES)
+
+
 def _distribution(value: object, variable: str) -> Lifetime:
     if isinstance(value, Lifetime):
         return value
@@ -59,7 +71,7 @@ def _distribution(value: object, variable: str) -> Lifetime:
     if "family" in value or set(keys).isdisjoint(value):
         for key in value if "family" not in value and len(value) == 1 else ():
             raise InputError(unknown("key", key, ("family", *FORMS, "competing")))
-        return choose(value, "family", FAMILIES)
+        return choose(value, "family", _families(value.get("family")))
     for key in value:
         if key not in keys:
             raise InputError(unknown("key", key, keys))

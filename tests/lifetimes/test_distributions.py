@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 import burnin
+from tests.conformance import assert_conforms
 from tests.support import close
 
 
@@ -131,3 +132,19 @@ def test_an_unsuitable_scipy_distribution_is_refused(law):
 def test_a_bad_age_is_refused(age):
     with pytest.raises(burnin.InputError, match="every age"):
         burnin.Weibull(shape=2, scale=1).survival([1, age])
+
+
+@pytest.mark.parametrize(
+    "life",
+    [
+        burnin.Weibull(shape=0.5, scale=100),
+        burnin.Gamma(shape=3, scale=1e-3),
+        burnin.LogLogistic(shape=0.8, scale=5),
+        burnin.Gompertz(a=0.3, b=-0.2),
+        burnin.Uniform(low=1, high=3),
+        burnin.FromFormula(hazard="where(t < 1, 0.5, 0.1*t)"),
+    ],
+    ids=repr,
+)
+def test_conformance(life):
+    assert_conforms(life)
