@@ -32,8 +32,9 @@ def with_scipy():
 
     The density is written out with `math`, which is far quicker than calling scipy.stats inside quad.
     """
-    import numpy as np
-    from scipy import integrate, optimize
+    from scipy import integrate
+
+    from benchmarks.plain import minimise
 
     norm = SIGMA * math.sqrt(2 * math.pi)
 
@@ -50,7 +51,4 @@ def with_scipy():
         screening = (COST_PER_TIME * oven + COST_PER_SCRAP * (1 - passing)) / passing
         return screening + FAILURE_COST * (1 - survival(age + MISSION) / passing)
 
-    grid = np.linspace(0, LONGEST, 50)
-    best = int(np.argmin([cost(duration) for duration in grid]))
-    found = optimize.minimize_scalar(cost, bounds=(grid[max(best - 1, 0)], grid[min(best + 1, 49)]), method="bounded")
-    return [found.x], found.fun
+    return minimise(cost, (0, LONGEST))
