@@ -60,6 +60,8 @@ def with_scipy():
         passing = working(severity, age, shocks)
         oven = integrate.quad(lambda t: working(severity, ACCELERATION * t, OVEN_RATE * t), 0, duration)[0]
         screening = (COST_PER_SHOCK + COST_PER_TIME * oven + COST_PER_SCRAP * (1 - passing)) / passing
-        return screening + FAILURE_COST * (1 - working(severity, age + MISSION, shocks + FIELD_RATE * MISSION) / passing)
+        return screening + FAILURE_COST * (
+            1 - working(severity, age + MISSION, shocks + FIELD_RATE * MISSION) / passing
+        )
 
     return minimise(cost, (0, HARDEST), (0, LONGEST))

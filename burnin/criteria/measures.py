@@ -13,7 +13,7 @@ from burnin.criteria.policy import Cycle, Policy
 from burnin.criteria.risk import Risk
 from burnin.criteria.service import Service
 from burnin.criteria.warranty import Warranty
-from burnin.numerics.arrays import Array, floats, log_sum
+from burnin.numerics.arrays import Array, floats, log_sum, weighted
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Units
 from burnin.populations.worst import Worst, worst
@@ -221,7 +221,7 @@ def total_cost(outcome: Outcome) -> Array:
         "expected_replacements": mission.replacement_cost,
         "warranty_cost": float(outcome.warranty is not None),
     }
-    field_cost = sum(price * outcome[name] for name, price in prices.items() if price)
+    field_cost = sum(weighted(price, outcome[name]) for name, price in prices.items() if np.any(price))
     if outcome.policy and outcome.policy.per_mission:
         field_cost = field_cost + outcome.policy.cost(outcome.cycle, outcome["screen_cost"]) - outcome["screen_cost"]
     earns = mission.gain_per_time or any("gain_per_time" in part.traits for part in outcome.shipped.parts)

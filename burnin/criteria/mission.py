@@ -39,8 +39,8 @@ class Mission(Table):
 
     def length(self, units: Units) -> Array | Lifetime:
         length = units.traits.get("mission_duration", self.duration)
-        assert isinstance(length, float | str | Lifetime)
-        return length if isinstance(length, Lifetime) else units.value(length)
+        assert isinstance(length, float | str | np.ndarray | Lifetime)
+        return units.value(length) if isinstance(length, float | str) else length
 
     def failure_probability(self, units: Units) -> Array:
         return self._at_end(units, lambda exposure: -np.expm1(-exposure))
@@ -56,7 +56,9 @@ class Mission(Table):
         """The failures when a fresh unit replaces each. All units must have the same mission."""
         length = shipped.parts[0].traits.get("mission_duration", self.duration)
         if isinstance(length, Lifetime):
-            return length.expectation(shipped.renewals)
+            # Far beyond any likely length, the count is a straight line.
+            short, long = length.middle * 1e-30, length.middle * 1e30
+            return length.expectation(lambda t: shipped.renewals(np.clip(t, short, long)) * np.maximum(t / long, 1.0))
         return shipped.renewals(floats(length))
 
     def gain(self, units: Units) -> Array:

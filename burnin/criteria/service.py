@@ -5,7 +5,9 @@ from typing import Literal, Self
 
 import numpy as np
 
+from burnin.lifetimes.combined import HazardRaised
 from burnin.lifetimes.imperfect_repair import brown_proschan, kijima_one, kijima_two
+from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, Function, Values, floats, weighted
 from burnin.numerics.formula import formula
 from burnin.numerics.quadrature import integral, under
@@ -59,7 +61,7 @@ class Service:
     def run(self, age: Values = np.inf) -> Run:
         """Until the first catastrophic failure, or `age`."""
         t, mean = floats(age), self.population.mean
-        uptime = mean(lambda units: self._integral(lambda u: np.exp(-self._lost(units, u)), t, units))
+        uptime = self.population.mean_time_in(self._ending, t)
         failed = mean(lambda units: self._failed(units, t))
         survived = mean(lambda units: np.exp(-self._lost(units, t))) if np.isfinite(t).all() else 0.0
         minor = any(part.traits.get("catastrophic_probability", 1) != 1 for part in self.population.parts)
@@ -88,7 +90,12 @@ class Service:
         return self.population.mean(lambda units: count(units.remaining, floats(t), floats(age_factor)))
 
     def _lost(self, units: Units, t: Array) -> Array:
-        return units.until_catastrophe.increment(floats(0.0), t) + weighted(self.discount, t)
+        return self._ending(units).increment(floats(0.0), t)
+
+    def _ending(self, units: Units) -> Lifetime:
+        """Discounting weighs time as one more constant hazard would."""
+        life = units.until_catastrophe
+        return HazardRaised(life, floats(self.discount)) if np.any(self.discount) else life
 
     def _integral(self, function: Function, t: Array, units: Units) -> Array:
         life = units.until_catastrophe

@@ -41,7 +41,9 @@ class Clock(ABC):
 
 
 @dataclass(frozen=True)
-class _Faster(Clock):
+class Faster(Clock):
+    """Oven time ages a unit `factor` times as fast as the field does."""
+
     factor: Values
 
     def exposure(self, life: Lifetime, age: Array, t: Array) -> Array:
@@ -152,5 +154,5 @@ def clock(stress: Acceleration, activation_energy_ev: Values | None) -> Clock:
     if isinstance(stress, Clock):
         return stress
     if isinstance(stress, tuple | StressLaw):
-        return _Faster(prod((law.factor(activation_energy_ev) for law in laws_of(stress)), start=floats(1.0)))
-    return _Faster(decided(stress))
+        return Faster(prod((law.factor(activation_energy_ev) for law in laws_of(stress)), start=floats(1.0)))
+    return Faster(decided(stress))

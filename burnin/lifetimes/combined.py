@@ -35,6 +35,9 @@ class Aged(Lifetime):
     def time_scale(self, age: Array) -> Array:
         return self.base.time_scale(self.age + age)
 
+    def restricted_life(self, age: Array, t: Array) -> Array | None:
+        return self.base.restricted_life(self.age + age, t)
+
     def residual_life(self, age: Array) -> Array:
         return self.base.residual_life(self.age + age)
 

@@ -8,7 +8,7 @@ from pydantic import PlainValidator
 from scipy import special
 
 from burnin.errors import InputError
-from burnin.lifetimes.lifetime import Lifetime
+from burnin.lifetimes.lifetime import GAUSS, Lifetime
 from burnin.numerics.arrays import TINY, Array, Values, floats
 from burnin.tables.fields import POSITIVE, Domain, Finite, NonNegative, Positive
 from burnin.tables.table import Table
@@ -43,7 +43,7 @@ class Exponential(Invertible):
             raise InputError('an exponential has one parameter. Give either "rate" or "scale".')
 
     def _hazard(self, t: Array) -> Array:
-        return np.full_like(t, self.rate or 1 / (self.scale or 1))
+        return np.zeros_like(t) + (1 / floats(self.scale) if self.rate is None else self.rate)
 
     def _cumulative_hazard(self, t: Array) -> Array:
         return t * self._hazard(floats(0.0))
@@ -53,6 +53,9 @@ class Exponential(Invertible):
 
     def increment(self, age: Array, t: Array) -> Array:
         return self._cumulative_hazard(t) + np.zeros_like(age)
+
+    def restricted_life(self, age: Array, t: Array) -> Array:
+        return -np.expm1(-self._cumulative_hazard(t)) / self._hazard(age)
 
     def residual_life(self, age: Array) -> Array:
         return 1 / self._hazard(age)
@@ -76,6 +79,26 @@ class Weibull(Invertible):
     def increment(self, age: Array, t: Array) -> Array:
         end = self._cumulative_hazard(age + t)
         return end * -np.expm1(-self.shape * np.log1p(t / np.maximum(age, TINY))) if age.any() else end
+
+    def restricted_life(self, age: Array, t: Array) -> Array | None:
+        power, spent = 1 / self.shape, self._cumulative_hazard(age)
+        if np.max(spent) > 300 or np.max(power) > 50:
+            return None
+        end, mean = self._cumulative_hazard(age + t), self.scale * special.gamma(1 + power)
+        if not age.any():
+            return np.where(end > 1e-17, mean * special.gammainc(power, end), t)
+        early, late = (special.gammainc(power, h) for h in (spent, end))
+        if (early > 0.5).any():
+            above = special.gammaincc(power, spent), special.gammaincc(power, end)
+            early, late = np.where(early > 0.5, -above[0], early), np.where(early > 0.5, -above[1], late)
+        lived = mean * np.exp(spent) * (late - early)
+        if (cancels := (late - early < 1e-3 * np.abs(early)) | (end < 1e-17)).any():
+            lived = np.where(cancels, t * sum(w * np.exp(-self.increment(age, x * t)) for x, w in GAUSS), lived)
+        return floats(lived)
+
+    def residual_life(self, age: Array) -> Array:
+        closed = self.restricted_life(age, floats(np.inf))
+        return super().residual_life(age) if closed is None else closed
 
 
 class Gamma(Table, Lifetime):
@@ -256,6 +279,9 @@ class Never(Table, Lifetime):
 
     def time_to(self, age: Array, exposure: Array, tolerance: float = 1e-14) -> Array:
         return np.where(exposure > 0, np.inf, np.zeros_like(age))
+
+    def restricted_life(self, age: Array, t: Array) -> Array:
+        return t
 
     def residual_life(self, age: Array) -> Array:
         return np.full_like(age, np.inf)

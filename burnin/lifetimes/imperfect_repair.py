@@ -71,8 +71,7 @@ def brown_proschan(life: Lifetime, t: Array, factor: Array) -> Array:
     def exposure(x: Array) -> Array:
         return perfect * life.increment(_NOW, x)
 
-    scale = max(float(np.fmin(life.time_scale(_NOW), t).min()), 1e-200)
-    return renewals(lambda x: np.exp(-exposure(x)), lambda x: -np.expm1(-exposure(x)), t, scale, life.kinks) / perfect
+    return renewals(lambda x: np.exp(-exposure(x)), lambda x: -np.expm1(-exposure(x)), t, life.kinks) / perfect
 
 
 def _settled(estimate: Callable[[int, Array], Array], life: Lifetime, t: Array, factor: Array) -> Array:

@@ -14,7 +14,7 @@ from burnin.numerics.quadrature import Span, integral, locate, log_integral, spa
 from burnin.numerics.roots import first_reaching
 from burnin.tables.fields import NON_NEGATIVE, SHARE, Domain
 
-_GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
+GAUSS = ((0.5 - 0.15**0.5, 5 / 18), (0.5, 8 / 18), (0.5 + 0.15**0.5, 5 / 18))
 
 
 class Lifetime(ABC):
@@ -122,7 +122,7 @@ class Lifetime(ABC):
         A short quadrature of the hazard is trusted only within the rounding error of the difference.
         """
         if (gain < 0.05 * size).any():
-            direct = t * sum(weight * self._hazard(age + node * t) for node, weight in _GAUSS)
+            direct = t * sum(weight * self._hazard(age + node * t) for node, weight in GAUSS)
             error = np.where(np.isfinite(size), 2e-14 * size, 0.0)
             sharp = np.fmin(np.fmax(direct, gain - error), gain + error)
             gain = np.where(gain < 0.05 * size, sharp, gain)
@@ -142,6 +142,10 @@ class Lifetime(ABC):
         scale = self.time_scale(age)
         scale = np.where(np.isfinite(scale), scale, np.where(age > 0, age, 1.0))
         return compute(span(0.0, np.inf, scale, [kink - age for kink in (*self.kinks, *breaks)]))
+
+    def restricted_life(self, age: Array, t: Array) -> Array | None:
+        """The mean time that a unit of this age works within the next t, where that has a closed form."""
+        return None
 
     def residual_life(self, age: Array) -> Array:
         """`mean_residual_life`, unchecked."""

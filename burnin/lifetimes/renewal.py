@@ -6,6 +6,7 @@ cost no order of accuracy, and the straight line that m tends to is exact at any
 """
 
 from collections.abc import Sequence
+from math import prod
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,25 +20,21 @@ _FEWEST_CELLS, _MOST_CELLS = 32, 1 << 15
 _TOLERANCE = 1e-7
 
 
-def renewals(
-    survival: Function, failed: Function, t: Array, scale: float, breaks: Sequence[Values], discount: Values = 0.0
-) -> Array:
-    """With a `discount` rate, each failure counts at its present value. No typical life is shorter than `scale`."""
+def renewals(survival: Function, failed: Function, t: Array, breaks: Sequence[Values], discount: Values = 0.0) -> Array:
+    """With a `discount` rate, each failure counts at its present value."""
     t = np.minimum(t, 36 / floats(discount))
     first, batch = failed(t), batch_shape(survival)
     shape = np.broadcast_shapes(first.shape, batch)
     if effort() == Effort.SHAPE or not (t > 0).any() or (np.all(first < 1e-9) and not np.any(discount)):
         return np.broadcast_to(first, shape)
-    low = 1e-11 * min(float(t.min(initial=np.inf, where=t > 0)), scale)
-    powers = leading(floats([0, 1]), len(batch))
-    head = np.broadcast_to(low ** (powers + 1) / (powers + 1), (2, *batch))
-    moments = Running(lambda y: survival(y) * y**powers, head, low, 1.02 * float(t.max()), breaks)
-    members = np.arange(head.size // 2).reshape(batch)
+    low, powers = float(t.min(initial=np.inf, where=t > 0)) / _MOST_CELLS, leading(floats([0, 1]), len(batch))
+    moments = Running(lambda y: survival(y) * y**powers, (2, *batch), low, 1.02 * float(t.max()), breaks)
+    members = np.arange(prod(batch)).reshape(batch)
     t, first, rate, member = (np.broadcast_to(each, shape).ravel() for each in (t, first, discount, members))
 
     def on_lattice(cells: int, rows: NDArray[np.intp]) -> Array:
         x = t[rows, None] / (cells - 0.5) * np.arange(cells + 1)
-        area, moment = (moments(x, member[rows, None] + offset) for offset in (0, members.size))
+        area, moment = (moments(x, member[rows, None] + offset) * (x > 0) for offset in (0, members.size))
         return _solved(x, np.diff(area), np.diff(moment), first[rows], rate[rows, None])
 
     # The failures of a narrow life come in waves, which too coarse a lattice would smooth away unnoticed.

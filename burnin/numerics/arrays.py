@@ -27,6 +27,8 @@ def quietly() -> np.errstate:
 def weighted(weight: Values, value: Values) -> Array:
     """`weight * value`, where no weight gives 0 even beside an infinite or undefined value."""
     product = floats(weight * value)
+    if not getattr(weight, "ndim", 0) and weight:
+        return product
     return np.where(weight == 0, 0.0, product) if np.isnan(product).any() else product
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from math import lgamma
 from typing import Literal
 
@@ -15,6 +15,7 @@ from burnin.lifetimes.maintained import Maintained
 from burnin.lifetimes.renewal import renewals
 from burnin.numerics.arrays import HUGE, Array, Function, Values, floats, log_sum, quietly, weighted
 from burnin.numerics.roots import first_reaching
+from burnin.numerics.running import integral_to
 from burnin.populations.shape import HazardShape, shape_of
 from burnin.populations.subpopulation import Alike, Continuous, Frail, Subpopulation
 from burnin.populations.units import Passage, Quantity, Units
@@ -134,6 +135,18 @@ class Mixture(Lifetime):
         means = (part.mean(quantity) for part in self.parts)
         return floats(sum(map(weighted, self.shares, means)))
 
+    def mean_time_in(self, life: Callable[[Units], Lifetime], t: Array) -> Array:
+        """The mean time, up to t, that passes before the end of the `life` that each unit has."""
+
+        def lived(units: Units) -> Array:
+            law, now = life(units), floats(0.0)
+            if np.isinf(t).all():
+                return law.residual_life(now)
+            closed = law.restricted_life(now, t)
+            return integral_to(lambda u: np.exp(-law.increment(now, u)), t, law.kinks) if closed is None else closed
+
+        return self.mean(lived)
+
     def weak_share(self) -> Array:
         return self.share_of(lambda part: part.weak)
 
@@ -165,14 +178,11 @@ class Mixture(Lifetime):
 
     def renewals(self, t: Array, discount: Values = 0.0) -> Array:
         """`expected_replacements`, unchecked; each at its present value under a `discount` rate."""
-        typical = [part.typical() for part in self.parts]
-        scale = min(float(np.fmin(units.remaining.time_scale(floats(0.0)), HUGE).min()) for units in typical)
         return renewals(
             lambda t: self.mean(lambda units: np.exp(-units.exposure(t))),
             lambda t: np.minimum(self.mean(lambda units: -np.expm1(-units.exposure(t))), 1.0),
             t,
-            max(scale, 1e-200),
-            [kink for units in typical for kink in units.kinks()],
+            [kink for part in self.parts for kink in part.typical().kinks()],
             discount,
         )
 
@@ -196,11 +206,16 @@ class Mixture(Lifetime):
         return first_reaching(spent, -np.log(share), np.where(guess > 0, guess, 1.0), tolerance=1e-12)
 
     def time_scales(self) -> tuple[float, float]:
-        """The characteristic lives of the shortest-lived and the longest-lived kind of unit that fails at all."""
-        lives = [part.typical().remaining for part in self.parts]
-        marks = [[float(life.time_to(floats(0.0), floats(h), 1e-3).max()) for h in (1, 1e-3)] for life in lives]
-        scales = [usual if usual < np.inf else early for usual, early in marks if 0 < early < np.inf] or [1.0]
-        return min(scales), max(scales)
+        shortest, longest = self.characteristic_lives()
+        return float(shortest.min()), float(longest.max())
+
+    def characteristic_lives(self) -> tuple[Array, Array]:
+        """Those of the shortest-lived and the longest-lived kind of unit that fails at all."""
+        scales = []
+        for part in self.parts:
+            usual, early = (part.typical().remaining.time_to(floats(0.0), floats(h), 1e-3) for h in (1, 1e-3))
+            scales.append(np.where((early > 0) & (early < np.inf), np.where(usual < np.inf, usual, early), np.nan))
+        return np.nan_to_num(reduce(np.fmin, scales), nan=1.0), np.nan_to_num(reduce(np.fmax, scales), nan=1.0)
 
     def _landmarks(self) -> Array:
         """Sorted ages at which the various kinds of unit reach set cumulative hazards."""

@@ -100,12 +100,12 @@ class Population(Traits, Mixture):
         total, missing = sum(given), len(self.component) - len(given)
         if missing > 1:
             raise InputError(f"{missing} components have no weight. Leave it out of at most one.")
-        if total > 1 + 1e-9 or (not missing and total < 1 - 1e-9):
+        if np.any(total > 1 + 1e-9) or (not missing and np.any(total < 1 - 1e-9)):
             raise InputError(
                 f"the components' weights sum to {total:.10g}, not 1. Correct them, or leave out the weight "
                 "of one component, which then takes the rest."
             )
-        return [max(1 - total, 0.0) if each.weight is None else each.weight for each in self.component]
+        return [np.maximum(1 - total, 0.0) if each.weight is None else each.weight for each in self.component]
 
     def _frailty_classes(self, life: Lifetime, frailty: Lifetime) -> list[Subpopulation]:
         traits = self.own_traits()

@@ -10,12 +10,12 @@ from pydantic import PlainValidator
 from burnin.errors import InputError
 from burnin.lifetimes.acceleration import Acceleration, checked_acceleration, clock, laws_of
 from burnin.lifetimes.families import log_poisson_at_most
+from burnin.lifetimes.lifetime import Lifetime
 from burnin.lifetimes.stress_laws import Arrhenius
 from burnin.numerics.arrays import HUGE, Array, Values, floats, weighted
-from burnin.numerics.quadrature import integral, span
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Passage, Units
-from burnin.screens.oven import Oven
+from burnin.screens.oven import Oven, Stay
 from burnin.screens.screen import Screen, Stage
 from burnin.tables.decisions import Setting, adjustable, decided, setting
 from burnin.tables.fields import COUNT, NON_NEGATIVE
@@ -49,10 +49,14 @@ class BurnIn(Screen):
     def apply(self, population: Mixture) -> Stage:
         duration = floats(decided(self.duration))
 
+        def stay(units: Units) -> Lifetime:
+            return Stay(self.oven(units), any_failure=self.on_failure == "scrap")
+
         def passage(units: Units) -> tuple[Array, Units]:
             oven = self.oven(units)
             if self.max_failures is None:
-                return -self._removal(oven, duration), oven.after(duration)
+                removal = 0.0 if self.on_failure == "repair" else stay(units).increment(floats(0.0), duration)
+                return -floats(removal), oven.after(duration)
             return log_poisson_at_most(decided(self.max_failures), oven.exposure(duration)), oven.after(duration)
 
         def repairs(units: Units) -> Array:
@@ -64,7 +68,7 @@ class BurnIn(Screen):
         @cache
         def time() -> Values:
             whole = self.billing == "slot" or self.on_failure == "repair"
-            return duration if whole else self._running_time(population, duration)
+            return duration if whole else population.mean_time_in(stay, duration)
 
         def spend() -> Values:
             hourly, mending = self.price("cost_per_time"), self.price("cost_per_repair")
@@ -142,16 +146,3 @@ class BurnIn(Screen):
                 "or remove this key.",
                 "cost_per_repair",
             )
-
-    def _removal(self, oven: Oven, t: Array) -> Array:
-        """The hazard, up to oven time t, of a failure that takes the unit out at once."""
-        if self.on_failure == "repair":
-            return floats(0.0)
-        return oven.exposure(t) if self.on_failure == "scrap" else oven.catastrophic_exposure(t)
-
-    def _running_time(self, population: Mixture, duration: Array) -> Array:
-        def working(t: Array) -> Array:
-            return population.mean(lambda units: np.exp(-self._removal(self.oven(units), t)))
-
-        breaks = [kink for part in population.parts for kink in self.oven(part.typical()).kinks()]
-        return integral(working, span(0.0, duration, breaks=breaks))

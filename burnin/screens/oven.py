@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from burnin.lifetimes.acceleration import Clock
+from burnin.lifetimes.acceleration import Clock, Faster
+from burnin.lifetimes.lifetime import Lifetime
 from burnin.lifetimes.thinned import thinned
 from burnin.numerics.arrays import Array, Values, weighted
 from burnin.numerics.formula import formula
@@ -25,6 +26,9 @@ class Oven:
         """The mean number of failures, if each is minimally repaired."""
         own = self.clock.exposure(self.units.life, self.units.age, t)
         return own + self._fatal_shocks * t if np.any(self.shock_rate) else own
+
+    def rate(self, t: Array) -> Array:
+        return self.clock.rate(self.units.life, self.units.age, t) + self._fatal_shocks
 
     def field_time(self, t: Array) -> Array:
         return self.clock.field_time(self.units.life, self.units.age, t)
@@ -50,7 +54,7 @@ class Oven:
             return np.where(share > 0, (1 - share) * -np.expm1(-share * total) / share, total)
 
         def mended(u: Array) -> Array:
-            rate = self.clock.rate(units.life, units.age, u) + self._fatal_shocks
+            rate = self.rate(u)
             return weighted(np.exp(-self.catastrophic_exposure(u)) * (1 - units.catastrophic(self.field_time(u))), rate)
 
         return integral(mended, self._span(t))
@@ -71,3 +75,29 @@ class Oven:
 
     def _span(self, t: Array) -> Span:
         return span(0.0, t, breaks=self.kinks())
+
+
+@dataclass(frozen=True, eq=False)
+class Stay(Lifetime):
+    """The oven time until a failure takes a unit out: `any_failure`, or a catastrophic one."""
+
+    oven: Oven
+    any_failure: bool
+
+    @property
+    def kinks(self) -> Sequence[Values]:
+        return self.oven.kinks()
+
+    def _hazard(self, t: Array) -> Array:
+        oven = self.oven
+        return oven.rate(t) if self.any_failure else weighted(oven.units.catastrophic(oven.field_time(t)), oven.rate(t))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return self.oven.exposure(t) if self.any_failure else self.oven.catastrophic_exposure(t)
+
+    def restricted_life(self, age: Array, t: Array) -> Array | None:
+        units, clock = self.oven.units, self.oven.clock
+        if not (self.any_failure and isinstance(clock, Faster)) or np.any(self.oven.shock_rate):
+            return None
+        aged = units.life.restricted_life(units.age + clock.factor * age, clock.factor * t)
+        return None if aged is None else aged / clock.factor

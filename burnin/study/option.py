@@ -12,6 +12,7 @@ from burnin.criteria.risk import Risk
 from burnin.numerics.arrays import Array, Values, floats
 from burnin.numerics.formula import formula
 from burnin.optimize.axis import Axis
+from burnin.optimize.landscape import Problem
 from burnin.optimize.search import Solution, solve
 from burnin.screens.screen import Screen, Screening
 from burnin.study.goal import Constraint, value_of
@@ -55,13 +56,19 @@ class Option:
         known = {*MEASURES, *self.settings}
         return [each for each in self.study.aim.constraints if each.smaller.names | each.larger.names <= known]
 
-    def solved(self) -> Solution:
-        """The best decisions. A period that is fixed at infinity is approached like an endless one."""
-        never = [name for name, value in self.settings.items() if value == np.inf]
-        axes = self._axes({**self.decisions, **dict.fromkeys(never, Range(min=0, max=np.inf))})
-        far = {name: axes.pop(name).high for name in never}
-        best = solve(lambda values: Evaluation(self, {**values, **far}).terms(), axes)
-        return Solution(best.values | far, best.endless.union(far))
+    def solved(self, problem: Problem | None = None) -> Solution:
+        """The best decisions: by the goal, or by some other `problem` in the same decisions."""
+        far, terms = self.far(), problem or (lambda values: Evaluation(self, values).terms())
+        best = solve(lambda values: terms({**values, **far}), self.axes())
+        return Solution(best.values | {name: float(x) for name, x in far.items()}, best.endless.union(far))
+
+    def axes(self) -> dict[str, Axis]:
+        return self._axes(self.decisions)
+
+    def far(self) -> dict[str, Array]:
+        """A period that is fixed at infinity is approached like an endless decision."""
+        never = {name: Range(min=0, max=np.inf) for name, value in self.settings.items() if value == np.inf}
+        return {name: floats(axis.high) for name, axis in self._axes(never).items()}
 
     def _axes(self, decisions: Mapping[str, Decision]) -> dict[str, Axis]:
         axes = {name: Axis(decision) for name, decision in decisions.items()}

@@ -4,6 +4,8 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from burnin.errors import InputError, located, unknown
 
 
@@ -21,13 +23,13 @@ def parse_override(text: str) -> tuple[str, Any]:
             return path, value
 
 
-def override(study: dict[str, Any], values: Mapping[str, Any]) -> None:
-    """Put the values into the tables of a study file, in place."""
+def override(study: dict[str, Any], values: Mapping[str, Any], source: str = "--set") -> None:
+    """Put the values into the tables of a study file, in place. An error names their `source`."""
     components = _tables(study.get("population"), "component")
     weights: list[Any] = [each.get("weight") for each in components]
     reweighted = []
     for path, value in values.items():
-        with located(f"--set {path}"):
+        with located(f"{source} {path}".strip()):
             *steps, key = path.split(".")
             table = _find(study, steps)
             if steps == ["goal"] and key in ("minimize", "maximize"):
@@ -65,6 +67,7 @@ def _by_label(tables: list[dict[str, Any]]) -> dict[str, Any]:
     found = {}
     for number, table in enumerate(tables, start=1):
         default = str(table.get("kind") or table.get("model") or f"component_{number}").replace("-", "_")
+        default = getattr(getattr(table, "source", None), "label", default)
         found[str(table.get("name", default))] = table
     return found
 
@@ -79,10 +82,10 @@ def _rebalance(components: list[dict[str, Any]], changed: list[dict[str, Any]]) 
     others = [each for each in components if not any(each is table for table in changed)]
     taken = [each["weight"] for each in components if any(each is table for table in changed)]
     before = sum(each["weight"] for each in others)
-    if before > 0 and all(_is_share(weight) for weight in taken) and sum(taken) <= 1:
+    if before > 0 and all(_is_share(weight) for weight in taken) and np.all(sum(taken) <= 1):
         for each in others:
             each["weight"] *= (1 - sum(taken)) / before
 
 
 def _is_share(value: object) -> bool:
-    return isinstance(value, int | float) and 0 <= value <= 1
+    return isinstance(value, int | float | np.ndarray) and bool(np.all((value >= 0) & (value <= 1)))
