@@ -9,10 +9,12 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 __all__ = [
+    "Uncertainty",
     "ESS",
     "AccuracyWarning",
     "AdditiveHazard",
     "Arrhenius",
+    "Beta",
     "BurnIn",
     "Choices",
     "CoffinManson",
@@ -76,7 +78,7 @@ _HOMES = {
     "fitting.fit": "Fit fit",
     "lifetimes.acceleration": "AdditiveHazard ProportionalHazard TimeMap",
     "lifetimes.families": (
-        "Exponential Gamma Gompertz InverseGaussian LogLogistic Lognormal Never Normal Uniform Weibull"
+        "Beta Exponential Gamma Gompertz InverseGaussian LogLogistic Lognormal Never Normal Uniform Weibull"
     ),
     "lifetimes.forms": "Competing",
     "lifetimes.from_formula": "FromFormula",
@@ -96,11 +98,13 @@ _HOMES = {
     "study.planning": "plan",
     "study.result": "Plan",
     "study.study": "Study",
+    "study.uncertainty": "Uncertainty",
     "tables.decisions": "Choices Range",
     "tables.priced": "Price",
 }
 
 if TYPE_CHECKING:
+    from burnin.study.uncertainty import Uncertainty
     from burnin.criteria.mission import Mission
     from burnin.criteria.policy import Cycle, Period, Policy
     from burnin.criteria.risk import Risk
@@ -110,6 +114,7 @@ if TYPE_CHECKING:
     from burnin.fitting.fit import Fit, fit
     from burnin.lifetimes.acceleration import AdditiveHazard, ProportionalHazard, TimeMap
     from burnin.lifetimes.families import (
+        Beta,
         Exponential,
         Gamma,
         Gompertz,

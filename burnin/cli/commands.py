@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from burnin import __version__
+from burnin.cli.progress import showing_progress
 from burnin.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ def plan(study: StudyPath, overrides: Overrides = None, as_json: AsJson = False)
     from burnin.study import planning
 
     loaded = _load(study, overrides)
-    with located(str(study)):
+    with located(str(study)), showing_progress():
         result = planning.plan(loaded)
     _show(result.to_dict(), plan_view(result), as_json)
     if result.status == "infeasible":

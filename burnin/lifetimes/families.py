@@ -235,6 +235,33 @@ class Uniform(Invertible):
         return self.low - (self.high - self.low) * np.expm1(-h)
 
 
+class Beta(Invertible):
+    """A share from 0 to 1, with the mean a / (a + b). After a failures in a + b units, it is a fair belief."""
+
+    a: Positive
+    b: Positive
+
+    @property
+    def support(self) -> tuple[float, float]:
+        return 0.0, 1.0
+
+    def log_density(self, t: Array) -> Array:
+        inside = special.xlogy(self.a - 1, t) + special.xlog1py(self.b - 1, -t) - special.betaln(self.a, self.b)
+        return np.where(t <= 1, inside, -np.inf)
+
+    def _hazard(self, t: Array) -> Array:
+        spent = self._cumulative_hazard(t)
+        return np.where(np.isinf(spent), np.inf, np.exp(self.log_density(t) + spent))
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        below = special.betainc(self.a, self.b, np.minimum(t, 1.0))
+        return np.where(below < 0.5, -np.log1p(-below), -np.log(special.betaincc(self.a, self.b, np.minimum(t, 1.0))))
+
+    def _inverse(self, h: Array) -> Array:
+        early = special.betaincinv(self.a, self.b, -np.expm1(-h))
+        return np.where(h < 0.5, early, special.betainccinv(self.a, self.b, np.exp(-h)))
+
+
 class InverseGaussian(Table, Lifetime):
     """First passage of a drifting Brownian motion; the variance is mean ** 3 / shape."""
 
@@ -305,6 +332,7 @@ FAMILIES: dict[str, type[Lifetime]] = {
     "gompertz": Gompertz,
     "normal": Normal,
     "uniform": Uniform,
+    "beta": Beta,
     "inverse-gaussian": InverseGaussian,
     "never": Never,
 }

@@ -39,8 +39,15 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
         ]
         for name in plan.measures
     ]
-    yield _table(["measure", *columns], rows)
+    headings = ["measure", *columns]
+    if plan.intervals and plan.uncertainty:
+        headings.insert(2, f"{share(plan.uncertainty['confidence'])} interval")
+        for row in rows:
+            ends = [quantity(end, MEASURES[row[0]].unit, "") for end in plan.intervals["measures"][row[0]]]
+            row.insert(2, " to ".join(dict.fromkeys(ends)))
+    yield _table(headings, rows)
     yield from _stages(plan)
+    yield from _uncertainty(plan)
     for name, value in plan.decisions.items():
         limit = ", at the end of its range" if name in plan.at_limit else ""
         yield Text(f"{name} = {number(value, 6)}{limit}")
@@ -48,6 +55,22 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
         yield Text(f"With no {plan.screening}: {actions(study, plan.baseline_decisions, plan.baseline_policy, False)}.")
     yield _goal(study, plan.status != "evaluated")
     yield from _source(study)
+
+
+def _uncertainty(plan: Plan) -> Iterator[RenderableType]:
+    if (found := plan.uncertainty) is None:
+        return
+    if found["sensitivity"]:
+        names = list(plan.decisions)[:3]
+        rows = [
+            [each["input"], *(f"{value:+.2f}" for value in (each["goal"], *map(each["decisions"].get, names)))]
+            for each in found["sensitivity"]
+        ]
+        yield _table(["rank correlation of input with", "goal", *names], rows)
+    if plan.study.aim.subject_to:
+        yield Text(f"The constraints hold in {share(found['probability_feasible'])} of the scenarios.")
+    if not math.isnan(worth := found["value_of_information"]):
+        yield Text(f"Knowing the inputs exactly would improve the goal by {number(worth)} on average.")
 
 
 def _stages(plan: Plan) -> Iterator[RenderableType]:

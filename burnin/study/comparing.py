@@ -54,10 +54,10 @@ def compare(study: Study) -> Comparison:
     """Optimise each of the study's policies, with and without its screens, and rank them by the goal."""
     if not checked(study).policy:
         raise InputError("there is nothing to compare. Add a [[policy]] table for each policy.")
-    options = [*Option.all_of(study, screened=False), *(Option.all_of(study, screened=True) if study.screen else ())]
     with quietly():
-        figures = ranked(map(Figures, options))
+        figures = ranked(map(Figures, Option.both_ways(study)))
         notes = [*study.doubts(), *(note for each in figures for note in _notes(each, each is figures[0]))]
+        notes += ["The ranking is at the stated values: only plan uses [uncertainty]."] if study.uncertainty else []
         ranking = [_entry(each, figures[0]) for each in figures]
     return Comparison(study=study, ranking=ranking, warnings=list(dict.fromkeys(notes)))
 

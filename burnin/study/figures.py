@@ -47,7 +47,7 @@ class Figures:
         self.broken = [
             self._shortfall(each) for each, gap in zip(option.constraints, gaps, strict=True) if gap > _ROUNDING
         ]
-        self.rank, self._violation = _limit(cost)[0], sum(gap for gap in gaps if gap > _ROUNDING)
+        self.rank, self.violation = _limit(cost)[0], sum(gap for gap in gaps if gap > _ROUNDING)
 
     @property
     def decisions(self) -> dict[str, float]:
@@ -63,8 +63,8 @@ class Figures:
 
     def beats(self, other: "Figures") -> bool:
         """Whether it is better by more than rounding. Meeting the constraints comes first."""
-        if self._violation or other._violation:
-            return self._violation < other._violation
+        if self.violation or other.violation:
+            return self.violation < other.violation
         gain = other.rank - self.rank
         return bool(gain > TIE * abs(self.rank) or gain == np.inf or np.isnan(other.rank) > np.isnan(self.rank))
 

@@ -33,6 +33,15 @@ class Option:
     def all_of(cls, study: Study, screened: bool) -> list["Option"]:
         return [cls(study, policy, screened and bool(study.screen)) for policy in study.policy or [None]]
 
+    @classmethod
+    def both_ways(cls, study: Study) -> list["Option"]:
+        """The unscreened ones come first, since they win a tie."""
+        return [*cls.all_of(study, screened=False), *(cls.all_of(study, screened=True) if study.screen else ())]
+
+    @property
+    def key(self) -> str:
+        return f"{self.policy.label if self.policy else ''} {self.screened}"
+
     @property
     def screens(self) -> Sequence[Screen]:
         return self.study.screen if self.screened else ()
@@ -101,6 +110,16 @@ class Evaluation:
     def objective(self) -> Array:
         return value_of(formula(self._goal.text), self)
 
+    def loss(self) -> Array:
+        """The goal as something to minimise, less a constant that would hide its digits. Infinite if undefined."""
+        goal = (self._goal.sign, self._goal.text)
+        loss = self("field_ppm") / 1e6 if goal == (-1, "mission_reliability") else self._goal.sign * self.objective()
+        return np.where(self.anyone_ships & ~np.isnan(loss), loss, np.inf)
+
+    def margins(self) -> list[Array]:
+        """How far each constraint holds; negative where it is broken."""
+        return [each.margin(self) for each in self._option.constraints]
+
     def terms(self) -> tuple[Array, Sequence[Array]]:
         """What the optimiser minimises, and the constraints' margins."""
         # The odds of failure, or of being down, rank plans alike and keep their digits when the share is nearly 1.
@@ -111,4 +130,4 @@ class Evaluation:
             cost = self.outcome.downtime_ratio()
         else:
             cost = self._goal.sign * self.objective()
-        return np.where(self.anyone_ships, cost, np.nan), [each.margin(self) for each in self._option.constraints]
+        return np.where(self.anyone_ships, cost, np.nan), self.margins()

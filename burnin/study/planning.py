@@ -11,6 +11,9 @@ from burnin.criteria.policy import Policy
 from burnin.errors import AccuracyWarning, InputError
 from burnin.numerics.arrays import Array, quietly
 from burnin.screens.screen import Screening
+from burnin.study.confidence import with_confidence
+from burnin.study.robust import robustly
+from burnin.study.scenarios import Scenarios
 from burnin.study.figures import Figures, ranked
 from burnin.study.option import Evaluation, Option
 from burnin.study.result import Plan
@@ -20,10 +23,18 @@ from burnin.wording import number
 
 def plan(study: Study) -> Plan:
     """Choose every open decision of the study, and the best of its policies; or evaluate it if nothing is open."""
+    table = checked(study).uncertainty
     with quietly():
-        chosen = ranked(map(Figures, Option.all_of(checked(study), screened=True)))[0]
-        baseline = ranked(map(Figures, Option.all_of(study, screened=False)))[0] if study.screen else chosen
-        return plan_of(chosen, baseline)
+        scenarios = Scenarios.drawn(study, table) if table else None
+
+        def best(screened: bool) -> Figures:
+            options = Option.all_of(study, screened)
+            return ranked(robustly(each, scenarios, table) if scenarios and table else Figures(each) for each in options)[0]
+
+        chosen = best(screened=True)
+        baseline = best(screened=False) if study.screen else chosen
+        result = plan_of(chosen, baseline)
+        return with_confidence(result, chosen, baseline, scenarios, table) if scenarios and table else result
 
 
 def plan_of(chosen: Figures, baseline: Figures) -> Plan:

@@ -1,7 +1,7 @@
 """The answer to a study, as data and as a few sentences."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -11,7 +11,7 @@ from burnin.study.fitted import FittedPopulation
 from burnin.study.study import FORMAT, Study
 from burnin.tables.priced import Priced
 from burnin.tables.strict_json import strict
-from burnin.wording import number, quantity, sentence
+from burnin.wording import number, quantity, sentence, share
 
 Status: TypeAlias = Literal["optimal", "evaluated", "infeasible"]
 
@@ -43,12 +43,15 @@ class Plan:
     stages: list[dict[str, Any]]
     shipped: Mixture = field(repr=False, compare=False)
     warnings: list[str]
+    intervals: dict[str, dict[str, list[float]]] | None = None
+    uncertainty: dict[str, Any] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `burnin plan`."""
+        left_out = ("study", "shipped", *(() if self.uncertainty else ("intervals", "uncertainty")))
         data = {
             "format": FORMAT,
-            **{key: value for key, value in vars(self).items() if key not in ("study", "shipped")},
+            **{key: value for key, value in vars(self).items() if key not in left_out},
         }
         if isinstance(self.study.population, FittedPopulation):
             data["fit"] = self.study.population.fit.to_dict()
@@ -60,6 +63,22 @@ class Plan:
         return "burn-in" if all(each.kind == "burn-in" for each in self.study.screen) else "screening"
 
     def __str__(self) -> str:
+        return "  ".join([self._verdict(), *self._confidence()])
+
+    def _confidence(self) -> Iterator[str]:
+        if self.uncertainty is None or self.intervals is None or self.status == "infeasible":
+            return
+        found = self.uncertainty
+        if found["choose"] != "nominal":
+            where = "over the scenarios" if found["choose"] == "average" else "over the worst scenarios"
+            yield f"The plan is the best on average {where}, where the goal comes to {number(found['objective'])}."
+        for name, (low, high) in self.intervals["decisions"].items():
+            yield f"The best {name} lies from {number(low)} to {number(high)} ({share(found['confidence'])} confidence)."
+        if (chance := found["probability_worthwhile"]) is not None:
+            count = "all" if chance == 1 else "none" if chance == 0 else share(chance, 2)
+            yield f"The {self.screening} pays in {count} of {found['scenarios']:,} scenarios."
+
+    def _verdict(self) -> str:
         action = actions(self.study, self.decisions, self.policy)
         if self.status == "infeasible":
             return "No plan meets the constraints." + (f"  Closest: {action}." if self.decisions else "")

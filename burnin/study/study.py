@@ -21,6 +21,7 @@ from burnin.screens import kinds
 from burnin.screens.screen import Screen
 from burnin.study.fitted import FittedPopulation
 from burnin.study.goal import Goal
+from burnin.study.uncertainty import Uncertainty
 from burnin.tables.decisions import Choices, Decision, Range, Setting
 from burnin.tables.priced import Priced
 from burnin.tables.table import Table, shown
@@ -67,6 +68,7 @@ class Study(Table):
     warranty: Warranty | None = None
     policy: tuple[Annotated[Policy, PlainValidator(checked_policy)], ...] = ()
     goal: Goal = Goal()
+    uncertainty: Uncertainty | None = None
 
     @cached_property
     def units(self) -> Mixture:
@@ -134,6 +136,13 @@ class Study(Table):
                         self._check_one_mission()
         for chosen in self.policy or [None]:
             self._check_under(chosen)
+        if self.uncertainty and not self.uncertainty.inputs and not isinstance(self.population, FittedPopulation):
+            raise InputError(
+                'nothing is uncertain. Fit the population to "data", or list distributions in [uncertainty.inputs].',
+                "uncertainty",
+            )
+        for path in self.decisions.keys() & self.uncertainty.inputs.keys() if self.uncertainty else ():
+            raise InputError("it is an open decision, so it cannot be uncertain too. Keep one.", "uncertainty", path)
 
     def _check_one_mission(self) -> None:
         if not isinstance(self.mission.duration, float):
