@@ -2,20 +2,19 @@
 
 import json
 import sys
-from collections.abc import Iterable
 from importlib import resources
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from burnin import __version__
 from burnin.cli.progress import showing_progress
+from burnin.cli.fit import fit
+from burnin.cli.output import AsJson, show
 from burnin.errors import InputError, located
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
-
     from burnin.study.study import Study
 
 BAD_INPUT = 2
@@ -24,7 +23,6 @@ INFEASIBLE = 3
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.", readable=False)]
-AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object; warnings also go to standard error.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="PATH=VALUE", help="Override a key, as in --set mission.duration=100. Repeatable."),
@@ -53,7 +51,7 @@ def plan(study: StudyPath, overrides: Overrides = None, as_json: AsJson = False)
     loaded = _load(study, overrides)
     with located(str(study)), showing_progress():
         result = planning.plan(loaded)
-    _show(result.to_dict(), plan_view(result), as_json)
+    show(result.to_dict(), plan_view(result), as_json)
     if result.status == "infeasible":
         raise typer.Exit(INFEASIBLE)
 
@@ -67,7 +65,7 @@ def compare(study: StudyPath, overrides: Overrides = None, as_json: AsJson = Fal
     loaded = _load(study, overrides)
     with located(str(study)):
         result = comparing.compare(loaded)
-    _show(result.to_dict(), comparison_view(result), as_json)
+    show(result.to_dict(), comparison_view(result), as_json)
     if not result.ranking[0]["feasible"]:
         raise typer.Exit(INFEASIBLE)
 
@@ -92,24 +90,10 @@ def describe(
     loaded = _load(study, overrides)
     with located("--at"):
         result = describing.describe(loaded, ages)
-    _show(result.to_dict(), description_view(result, loaded), as_json)
+    show(result.to_dict(), description_view(result, loaded), as_json)
 
 
-@app.command()
-def fit(
-    data: Annotated[Path, typer.Argument(metavar="DATA.csv", help="Columns: time, status, count.", readable=False)],
-    model: Annotated[
-        str, typer.Option(help="exponential, weibull, lognormal, weibull-lfp, weibull-mixture or auto.")
-    ] = "auto",
-    failed_code: Annotated[int | None, typer.Option(help="If the status is 0 or 1: which means failed.")] = None,
-    as_json: AsJson = False,
-) -> None:
-    """Fit a population to life data."""
-    from burnin.fitting import fit as fitting
-    from burnin.report.terminal import fit_view
-
-    result = fitting.fit(data, model, failed_code=failed_code)
-    _show(result.to_dict(), fit_view(result), as_json)
+app.command()(fit)
 
 
 @app.command()
@@ -135,20 +119,6 @@ def _load(path: Path, overrides: list[str] | None) -> "Study":
     from burnin.study.overrides import parse_override
 
     return load_study(path, dict(map(parse_override, overrides or [])))
-
-
-def _show(data: dict[str, Any], view: "Iterable[RenderableType]", as_json: bool) -> None:
-    if as_json:
-        print(json.dumps(data, indent=2, allow_nan=False), flush=True)
-    else:
-        from rich.console import Console
-        from rich.text import Text
-
-        console = Console(highlight=False)
-        for part in view:
-            console.print(part, soft_wrap=isinstance(part, Text) and not console.is_terminal)
-    for warning in data["warnings"]:
-        print(f"Warning: {warning}", file=sys.stderr)
 
 
 def main() -> None:

@@ -1,24 +1,20 @@
 """Results for the terminal: the verdict first, then the figures."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
 
-from rich import box
 from rich.console import RenderableType
-from rich.table import Table
 from rich.text import Text
 
 from burnin.criteria.measures import MEASURES
 from burnin.study.comparing import Comparison
+from burnin.report.fit_view import fit_summary
+from burnin.report.grid import grid
 from burnin.study.describing import Description
 from burnin.study.fitted import FittedPopulation
 from burnin.study.result import Plan, actions
 from burnin.study.study import Study
 from burnin.wording import number, quantity, share
-
-if TYPE_CHECKING:
-    from burnin.fitting.fit import Fit
 
 
 def plan_view(plan: Plan) -> Iterator[RenderableType]:
@@ -45,7 +41,7 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
         for row in rows:
             ends = [quantity(end, MEASURES[row[0]].unit, "") for end in plan.intervals["measures"][row[0]]]
             row.insert(2, " to ".join(dict.fromkeys(ends)))
-    yield _table(headings, rows)
+    yield grid(headings, rows)
     yield from _stages(plan)
     yield from _uncertainty(plan)
     for name, value in plan.decisions.items():
@@ -66,7 +62,7 @@ def _uncertainty(plan: Plan) -> Iterator[RenderableType]:
             [each["input"], *(f"{value:+.2f}" for value in (each["goal"], *map(each["decisions"].get, names)))]
             for each in found["sensitivity"]
         ]
-        yield _table(["rank correlation of input with", "goal", *names], rows)
+        yield grid(["rank correlation of input with", "goal", *names], rows)
     if plan.study.aim.subject_to:
         yield Text(f"The constraints hold in {share(found['probability_feasible'])} of the scenarios.")
     if not math.isnan(worth := found["value_of_information"]):
@@ -81,7 +77,7 @@ def _stages(plan: Plan) -> Iterator[RenderableType]:
             [each["name"], *((number if key == "cost" else share)(each[key], 4) for key in keys)]
             for each in plan.stages
         ]
-        yield _table(["stage", *map(columns.__getitem__, keys)], rows)
+        yield grid(["stage", *map(columns.__getitem__, keys)], rows)
     for stage in (each for each in plan.stages if "harmful" in each):
         ranges = [
             f"above {number(low, 4)}" if high == math.inf else f"from {number(low, 4)} to {number(high, 4)}"
@@ -108,7 +104,7 @@ def comparison_view(comparison: Comparison) -> Iterator[RenderableType]:
         ]
         for each in comparison.ranking
     ]
-    yield _table(["policy", *(["screen"] if study.screen else []), "decisions", goal, "best saves"], rows)
+    yield grid(["policy", *(["screen"] if study.screen else []), "decisions", goal, "best saves"], rows)
     yield _goal(study, True)
     yield from _source(study)
 
@@ -141,43 +137,12 @@ def description_view(description: Description, study: Study) -> Iterator[Rendera
     }
     if not all(map(math.isnan, description.weak_fraction)):
         columns["weak share"] = [share(each, 4) for each in description.weak_fraction]
-    yield _table(list(columns), zip(*columns.values(), strict=True), labelled=False)
+    yield grid(list(columns), zip(*columns.values(), strict=True), labelled=False)
     yield from _source(study)
-
-
-def fit_view(fit: "Fit") -> Iterator[RenderableType]:
-    yield Text(f"{fit.model}: {_parameters(fit)}.", style="bold")
-    yield Text(f"{_counts(fit)}. Log-likelihood {fit.log_likelihood:.4f}, AIC {fit.aic:.2f}.")
-    if fit.ranking:
-        rows = [
-            [each["model"], *(f"{each[key]:.2f}" for key in ("log_likelihood", "aic", "bic"))] for each in fit.ranking
-        ]
-        yield _table(["model, best first", "log-likelihood", "AIC", "BIC"], rows)
 
 
 def _source(study: Study) -> Iterator[Text]:
     if study.title:
         yield Text(f"Study: {study.title}")
     if isinstance(study.population, FittedPopulation):
-        fit = study.population.fit
-        yield Text(f"{_counts(fit)}. Fitted {fit.model}, in test time:\n  {_parameters(fit)}")
-
-
-def _parameters(fit: "Fit") -> str:
-    def shown(name: str, value: float) -> str:
-        return "unknown" if math.isnan(value) else share(value) if name == "weak_fraction" else number(value, 4)
-
-    return ", ".join(f"{name.replace('_', ' ')} {shown(name, value)}" for name, value in fit.parameters.items())
-
-
-def _counts(fit: "Fit") -> str:
-    return f"Read {fit.units:,} units: {fit.failures:,} failed, {fit.units - fit.failures:,} censored"
-
-
-def _table(headings: Sequence[str], rows: Iterable[Sequence[str]], labelled: bool = True) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False)
-    for position, heading in enumerate(headings):
-        table.add_column(Text(heading), justify="left" if labelled and position == 0 else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    return table
+        yield fit_summary(study.population.fit)
