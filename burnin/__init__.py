@@ -75,7 +75,8 @@ _HOMES = {
     "criteria.service": "Service",
     "criteria.warranty": "Warranty",
     "errors": "AccuracyWarning InputError",
-    "fitting.fit": "Fit fit",
+    "fitting.fit": "fit",
+    "fitting.result": "Fit",
     "lifetimes.acceleration": "AdditiveHazard ProportionalHazard TimeMap",
     "lifetimes.families": (
         "Beta Exponential Gamma Gompertz InverseGaussian LogLogistic Lognormal Never Normal Uniform Weibull"
@@ -111,7 +112,8 @@ if TYPE_CHECKING:
     from burnin.criteria.service import Service
     from burnin.criteria.warranty import Warranty
     from burnin.errors import AccuracyWarning, InputError
-    from burnin.fitting.fit import Fit, fit
+    from burnin.fitting.fit import fit
+    from burnin.fitting.result import Fit
     from burnin.lifetimes.acceleration import AdditiveHazard, ProportionalHazard, TimeMap
     from burnin.lifetimes.families import (
         Beta,

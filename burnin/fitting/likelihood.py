@@ -1,144 +1,206 @@
-"""The likelihood of a mixture of log-location-scale lives, some of which may never fail.
+"""The log-likelihood of every model, with its gradient, for a whole batch of `theta` at once.
 
-Log times are centred and scaled first, so that nothing depends on the time unit.
+With H the cumulative hazard and h the hazard, a life gives an exact failure h exp(-H), a working unit exp(-H), and an
+interval the difference of two of those. A mixture adds up its lives, and a late entry divides by its survival.
+Where rows share a frailty or a history, their H are added up first, and the frailty is integrated out of the sum.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Self, TypeAlias
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 from scipy import special
 
-from burnin.data.life_data import LifeData
-from burnin.numerics.arrays import Array
+from burnin.fitting.models import ENERGY, LOCATION, SHARE, STEEPNESS, VARIANCE, Model
+from burnin.fitting.sample import Rows, Sample
+from burnin.numerics.arrays import TINY, Array, Values, floats
 
-#: For standardised values w, failed or censored: the log density or log survival, and its slope in w.
-Kernel: TypeAlias = Callable[[Array, bool], tuple[Array, Array]]
-
-
-def extreme_value(w: Array, failed: bool) -> tuple[Array, Array]:
-    """The logarithm of a Weibull life."""
-    w = np.minimum(w, 200.0)
-    spent = np.exp(w)
-    return (w - spent, 1 - spent) if failed else (-spent, -spent)
+#: So many rows of a kind give the curvature of any number to about four digits.
+_GUIDE_ROWS = 1500
+#: Work arrays of this many numbers stay in the processor's cache.
+_BATCH = 16_000
 
 
-def normal(w: Array, failed: bool) -> tuple[Array, Array]:
-    """The logarithm of a lognormal life."""
-    if failed:
-        return -(w**2 + np.log(2 * np.pi)) / 2, -w
-    return special.log_ndtr(-w), -np.sqrt(2 / np.pi) / special.erfcx(w / np.sqrt(2))
+def standard_life(family: str, w: Array) -> tuple[Array, Array, Array, Values]:
+    """At the standard log time w: H, its slope, the logarithm of that, and the slope of the logarithm."""
+    if family != "lognormal":
+        spent = np.exp(np.clip(w, -600.0, 600.0))
+        return spent, spent, w, 1.0
+    spent = -special.log_ndtr(-w)
+    log_rate = np.where(w < 1e4, spent - (w * w + np.log(2 * np.pi)) / 2, np.log(w))
+    rate = np.exp(log_rate)
+    return spent, rate, log_rate, rate - w
 
 
-@dataclass(frozen=True)
-class Rows:
-    """Sorted standardised log times, and the number of units at each."""
+class _Ages:
+    """Every life at some log ages, on the axes (batch, life, row): `spent` is H, and `log_rate` is log(t h)."""
 
-    y: Array
-    counts: Array
-
-    def coarse(self, size: int) -> "Rows":
-        """At most `size` rows, each the mean of its neighbours; finest at the ends, where components hide."""
-        if len(self.y) <= size:
-            return self
-        starts = np.unique((len(self.y) * np.sin(np.arange(size) / size * np.pi / 2) ** 2).astype(int))
-        counts = np.add.reduceat(self.counts, starts)
-        return Rows(np.add.reduceat(self.y * self.counts, starts) / counts, counts)
-
-
-@dataclass(frozen=True)
-class Sample:
-    """Life data as y = (log time - centre) / spread. `jacobian` turns a log-likelihood in y into one in time."""
-
-    failed: Rows
-    censored: Rows
-    centre: float
-    spread: float
-    jacobian: float
-
-    @classmethod
-    def of(cls, data: LifeData) -> Self:
-        counts, logs = data.failed.counts, np.log(data.failed.times)
-        seen = data.censored.times > 0
-        censored = np.log(data.censored.times[seen])
-        centre = float(np.average(logs, weights=counts))
-        spread = float(np.sqrt(np.average((logs - centre) ** 2, weights=counts))) if len(logs) > 1 else 0.0
-        spread = max(spread, (censored.max(initial=centre) - centre) / 20)
-        spread = spread if spread > 1e-12 else 1.0
-        return cls(
-            Rows((logs - centre) / spread, counts),
-            Rows((censored - centre) / spread, data.censored.counts[seen]),
-            centre,
-            spread,
-            -float(counts @ logs + counts.sum() * np.log(spread)),
-        )
+    def __init__(self, model: Model, theta: Array, y: Array, x: Array) -> None:
+        self._x = x if model.arrhenius else None
+        self._steepness = theta[..., STEEPNESS, None]
+        moved = y if self._x is None else y - theta[:, :1, ENERGY, None] * x
+        self._w = (moved - theta[..., LOCATION, None]) * np.exp(self._steepness)
+        self.spent, self._rate, self._log_rate, self._bend = standard_life(model.family, self._w)
+        self._by_variance = None
+        if model.frailty and not model.shared:
+            variance = np.exp(theta[..., VARIANCE, None])
+            # H was capped, which a mixture never sees but a frailty's logarithm would.
+            load = variance * np.where(self.spent < 1e250, self.spent, np.nan)
+            log_damping, damping = np.log1p(load), 1 / (1 + load)
+            self._by_variance = self.spent * damping - log_damping / variance, -load * damping
+            self.spent, self._rate = log_damping / variance, self._rate * damping
+            self._log_rate, self._bend = self._log_rate - log_damping, self._bend - variance * self._rate
 
     @property
-    def failures(self) -> float:
-        return float(self.failed.counts.sum())
+    def log_rate(self) -> Array:
+        return self._log_rate + self._steepness
 
-    def coarse(self, size: int = 300) -> Self:
-        return replace(self, failed=self.failed.coarse(size), censored=self.censored.coarse(size))
+    def add_gradient(self, gradient: Array, by_spent: Array, by_log_rate: Array | None = None) -> None:
+        """The chain rule, from the slopes of the log-likelihood in `spent` and `log_rate`."""
+        pull = by_spent * self._rate
+        if by_log_rate is not None:
+            pull += by_log_rate * self._bend
+            gradient[..., STEEPNESS] += by_log_rate.sum(axis=-1)
+        slope = np.exp(self._steepness[..., 0])
+        gradient[..., LOCATION] -= slope * pull.sum(axis=-1)
+        gradient[..., STEEPNESS] += np.einsum("skn,skn->sk", pull, self._w)
+        if self._x is not None:
+            gradient[:, 0, ENERGY] -= (slope * np.einsum("skn,n->sk", pull, self._x)).sum(axis=1)
+        if self._by_variance is not None:
+            spent, log_rate = self._by_variance
+            moved = by_spent * spent + (0.0 if by_log_rate is None else by_log_rate * log_rate)
+            gradient[..., VARIANCE] += moved.sum(axis=-1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Likelihood:
-    """Life k has w = exp(theta[2k + 1]) * (y - pivots[k]) - theta[2k].
-
-    If `mixed`, the last parameter is the log odds of the first life, and the rest of the units follow
-    the second life or, if there is none, never fail. A pivot near a life's failures decouples its parameters.
-    If `steady`, the second life is exponential: its slope is held, and theta[3] is only tethered to that value.
-    """
-
+    model: Model
     sample: Sample
-    kernel: Kernel
-    pivots: tuple[float, ...]
-    mixed: bool
-    steady: bool = False
 
-    def __call__(self, theta: Array) -> tuple[float, Array]:
-        """The log-likelihood in y, and its gradient."""
-        if self.steady:
-            slack = theta[3] - np.log(self.sample.spread)
-            total, gradient = replace(self, steady=False)(theta - slack * (np.arange(len(theta)) == 3))
-            gradient[3] = -slack
-            return total - slack**2 / 2, gradient
-        total, gradient = 0.0, np.zeros(len(theta))
-        for rows, failed in ((self.sample.failed, True), (self.sample.censored, False)):
-            logs, slopes, stretched = self._terms(theta, rows.y, failed)
-            mixture, shares = _combine(logs)
-            total += float(rows.counts @ mixture)
-            for k, (slope, moved) in enumerate(zip(slopes, stretched, strict=True)):
-                held = rows.counts * shares[k]
-                pull = held * slope
-                gradient[2 * k] -= pull.sum()
-                gradient[2 * k + 1] += pull @ moved + (held.sum() if failed else 0.0)
-                if self.mixed and k == 0:
-                    gradient[-1] += held.sum() - special.expit(theta[-1]) * rows.counts.sum()
-        return total, gradient
+    @cached_property
+    def guide(self) -> Self:
+        """A cheap likelihood of nearly the same curvature; this one, if the sample is small."""
+        return self.coarse(_GUIDE_ROWS)
 
-    def failures_held(self, theta: Array) -> list[Array]:
-        """For each life, its expected number of the failures at each time."""
+    def coarse(self, size: int) -> Self:
+        sample = self.sample.coarse(size)
+        return self if sample is self.sample else replace(self, sample=sample)
+
+    def __call__(self, thetas: Array) -> tuple[Array, Array]:
+        """The log-likelihood of each `theta`, and its gradient; minus infinity where it cannot be computed."""
+        thetas = self.model.normalised(thetas)
+        values, gradients = np.zeros(len(thetas)), np.zeros(thetas.shape)
+        add = self._add_groups if self.model.process or self.model.shared else self._add_lives
+        step = max(1, _BATCH // (thetas.shape[1] * max(map(len, self.sample.blocks))))
+        for first in range(0, len(thetas), step):
+            part = slice(first, first + step)
+            values[part] = add(thetas[part], gradients[part])
+        held, weights = gradients[..., SHARE], np.exp(thetas[..., SHARE] - self.model.stated[-1, SHARE])
+        held -= weights * held[:, self.model.dividing].sum(axis=1, keepdims=True)
+        gradients = np.where(self.model.free, gradients, 0.0)
+        sound = np.isfinite(values + gradients.sum(axis=(1, 2)))
+        return np.where(sound, values + self._jacobian, -np.inf), np.where(sound[:, None, None], gradients, 0.0)
+
+    def failures_held(self, theta: Array) -> Array:
+        """For each life, its expected number of the units in each row of `sample.failures`."""
+        thetas, blocks = self.model.normalised(theta[None]), (self.sample.failed, self.sample.between)
+        return np.hstack([_mixed(thetas, self._chance(thetas, rows)[0], rows.count)[1][0] for rows in blocks])
+
+    def cumulative_hazard(self, theta: Array, y: Array) -> Array:
+        """That of the whole population at the log ages y and x = 0; for a process, the mean number of failures."""
+        model, thetas = replace(self.model, shared=self.model.process), self.model.normalised(theta[None])
+        return floats(-_mixed(thetas, -_Ages(model, thetas, y, 0 * y).spent, y)[0][0])
+
+    @cached_property
+    def _jacobian(self) -> float:
+        """Turns densities in log time into densities in time."""
         rows = self.sample.failed
-        return [rows.counts * share for share in _combine(self._terms(theta, rows.y, True)[0])[1]]
+        return -float((self.sample.weights[rows.unit] * rows.count * rows.y).sum())
 
-    def _terms(self, theta: Array, y: Array, failed: bool) -> tuple[list[Array], list[Array], list[Array]]:
-        weights = special.log_expit([theta[-1], -theta[-1]]) if self.mixed else [0.0]
-        logs, slopes, stretched = [], [], []
-        for k, pivot in enumerate(self.pivots):
-            stretched.append(np.exp(theta[2 * k + 1]) * (y - pivot))
-            log, slope = self.kernel(stretched[-1] - theta[2 * k], failed)
-            logs.append(log + (weights[k] + (theta[2 * k + 1] if failed else 0.0)))
-            slopes.append(slope)
-        if self.mixed and len(logs) == 1 and not failed:
-            logs.append(np.full_like(y, weights[1]))
-        return logs, slopes, stretched
+    def _chance(self, theta: Array, rows: Rows) -> tuple[Array, _Ages, _Ages | None]:
+        """The log probability of each row under each life, and the ages that it came from."""
+        end = _Ages(self.model, theta, rows.y, rows.x)
+        if rows is not self.sample.between:
+            return end.log_rate - end.spent if rows is self.sample.failed else -end.spent, end, None
+        start = _Ages(self.model, theta, rows.since, rows.x)
+        return np.log(-np.expm1(-_gap(start, end))) - start.spent, end, start
+
+    def _add_lives(self, theta: Array, gradient: Array) -> Array:
+        sample, total = self.sample, np.zeros(len(theta))
+        for rows in filter(len, sample.blocks):
+            count = -rows.count if rows is sample.entered else rows.count
+            logs, end, start = self._chance(theta, rows)
+            mixture, held = _mixed(theta, logs, count)
+            total += np.einsum("sn,n->s", mixture, count)
+            gradient[..., SHARE] += held.sum(axis=-1)
+            if start is None:
+                end.add_gradient(gradient, -held, held if rows is sample.failed else None)
+            else:
+                by_gap = held / np.expm1(_gap(start, end))
+                end.add_gradient(gradient, by_gap)
+                start.add_gradient(gradient, -held - by_gap)
+            if rows is sample.entered:  # Dividing by a survival this small leaves only rounding error.
+                total[mixture.min(axis=1) < -1e5] = np.nan
+        return total
+
+    def _add_groups(self, theta: Array, gradient: Array) -> Array:
+        """A group with d failures and the total H gives (1 + v H) ** -(1 / v + d) times the product of (1 + j v)."""
+        sample, process = self.sample, self.model.process
+        weights, (failures, beyond) = sample.weights, self._failures_by_group
+        variance = np.exp(theta[:, :, VARIANCE]) if self.model.frailty else np.full((len(theta), 1), 1e-30)
+        ages = {rows: _Ages(self.model, theta, rows.y, rows.x) for rows in sample.blocks}
+        steps = variance * np.arange(len(beyond))
+        total = (np.log1p(steps) * beyond).sum(axis=1)
+        gradient[:, 0, VARIANCE] += (steps / (1 + steps) * beyond).sum(axis=1)
+
+        def add_exposure(signs: dict[Rows, int], failures: Values, weights: Array) -> Array:
+            spent = sum(sign * _by_group(ages[rows].spent, rows, len(weights)) for rows, sign in signs.items())
+            log_load, frailty = np.log1p(variance * spent), (1 + variance * failures) / (1 + variance * spent)
+            gradient[:, 0, VARIANCE] += (weights * (log_load / variance - frailty * spent)).sum(axis=1)
+            for rows, sign in signs.items():
+                ages[rows].add_gradient(gradient, -sign * rows.count * (weights * frailty)[:, None, rows.unit])
+            return floats(-(weights * (1 / variance + failures) * log_load).sum(axis=1))
+
+        if process:
+            total += add_exposure({sample.working: 1, sample.entered: -1}, failures, weights)
+        else:
+            total += add_exposure({sample.working: 1, sample.failed: 1}, failures, weights)
+            total += add_exposure({sample.entered: 1}, 0.0, -weights)
+        exact, count = ages[sample.failed], weights[sample.failed.unit] * sample.failed.count
+        total += (count * exact.log_rate).sum(axis=(1, 2))
+        exact.add_gradient(gradient, np.zeros_like(exact.spent), count)
+        if len(rows := sample.between):
+            start, end = _Ages(self.model, theta, rows.since, rows.x), ages[rows]
+            gap, count = _gap(start, end), weights[rows.unit] * rows.count
+            total += (count * np.log(gap)).sum(axis=(1, 2))
+            end.add_gradient(gradient, count / gap)
+            start.add_gradient(gradient, -count / gap)
+        return floats(total)
+
+    @cached_property
+    def _failures_by_group(self) -> tuple[Array, Array]:
+        """Each group's failures; and for j = 0, 1, ... the weight of the groups with more than j."""
+        rows, weights = self.sample.failures, self.sample.weights
+        failures = np.bincount(rows.unit, rows.count, len(weights)).astype(float)
+        tally = np.bincount(failures.astype(int), weights) if self.model.frailty else np.zeros(1)
+        return failures, floats(np.cumsum(tally[::-1])[::-1][1:])
 
 
-def _combine(logs: list[Array]) -> tuple[Array, list[Array | float]]:
-    """The log of the summed terms, and each term's share."""
-    if len(logs) == 1:
-        return logs[0], [1.0]
-    total = np.logaddexp(*logs)
-    return total, [np.exp(log - total) for log in logs]
+def _gap(start: _Ages, end: _Ages) -> Array:
+    return np.maximum(end.spent - start.spent, TINY)
+
+
+def _mixed(theta: Array, logs: Array, count: Array) -> tuple[Array, Array]:
+    """The log probability of each row in the mixture, and how its count divides among the lives."""
+    if logs.shape[1] == 1:
+        return logs[:, 0], count[None, None]
+    logs = logs + theta[..., SHARE, None]
+    top = logs.max(axis=1)
+    terms = np.exp(np.maximum(logs - top[:, None], -600.0)) * (logs > top[:, None] - 600.0)
+    total = terms.sum(axis=1)
+    return top + np.log(total), terms * (count / total)[:, None]
+
+
+def _by_group(values: Array, rows: Rows, groups: int) -> Array:
+    return np.array([np.bincount(rows.unit, each[0] * rows.count, groups) for each in values], dtype=float)

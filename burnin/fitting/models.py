@@ -1,191 +1,194 @@
-"""The models that can be fitted: how each is estimated, named and judged."""
+"""The models that can be fitted: their names, their parameters, and the array that holds those.
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+That array, `theta`, has a row for each life and five columns. At inverse temperature x, life k has the standard
+log time w = exp(steepness) * (log t - location - energy * x). All lives share the first row's energy and variance.
+"""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeAlias
+from itertools import product
+from typing import NamedTuple, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from burnin.data.life_data import LifeData
-from burnin.errors import InputError
-from burnin.fitting import starts
-from burnin.fitting.likelihood import Kernel, Sample, extreme_value, normal
-from burnin.fitting.maxima import FEWEST_FAILURES, Peak, maxima
+from burnin.errors import InputError, located, unknown
+from burnin.numerics.arrays import TINY, Array
+from burnin.tables.fields import FINITE, NON_NEGATIVE, Domain
 
-#: Half the 95% point of chi-squared with one degree of freedom: a smaller gain in log-likelihood is no evidence.
-_EVIDENCE = 1.92
-#: A standard error in logarithms above this leaves a value uncertain by a factor of about ten either way.
-_VAGUE = 1.2
-
-#: NaN stands for a parameter about which the data say nothing.
-Parameters: TypeAlias = Mapping[str, float]
-
-
-@dataclass(frozen=True)
-class Estimate:
-    parameters: Parameters
-    log_likelihood: float
-    warnings: tuple[str, ...] = ()
+LOCATION, STEEPNESS, SHARE, ENERGY, VARIANCE = range(5)
+#: The log time of "never"; its negative is that of age 0.
+NEVER = 1e9
+#: A life whose location lies beyond this cannot be handed to a population.
+FARTHEST = 300.0
+_MIDDLE_KINDS = ("second", "third", "fourth")
+COMPONENTS = Domain(f"a whole number from 2 to {len(_MIDDLE_KINDS) + 2}", 2, len(_MIDDLE_KINDS) + 2, whole=True)
 
 
-class Estimator:
-    """Fits models to one set of data. The larger models contain the smaller, whose fits they reuse."""
+class Coordinate(NamedTuple):
+    """Where in `theta` a parameter lies: as it is if `power` is 0, else as the logarithm of that power of it."""
 
-    def __init__(self, data: LifeData) -> None:
-        if not data.failed.total:
-            raise InputError("no unit failed, so there is no life to fit. Test for longer, or state a model.")
-        self._data = data
-        self._sample = Sample.of(data)
-        self._coarse = self._sample.coarse()
+    column: int
+    power: int
+    domain: Domain
+    row: int = 0
 
-    def exponential(self) -> Estimate:
-        failed, censored = self._data.failed, self._data.censored
-        scale = float(failed.times @ failed.counts + censored.times @ censored.counts) / failed.total
-        return Estimate({"scale": scale}, -failed.total * (float(np.log(scale)) + 1))
+    def encoded(self, value: float) -> float:
+        if math.isnan(value):
+            return NEVER if self.column == LOCATION else 0.0
+        return self.power * math.log(max(value, 1e-20 if self.column == VARIANCE else TINY)) if self.power else value
 
-    def weibull(self) -> Estimate:
-        peak = self._weibull
-        return Estimate(_weibull(peak, 0), peak.log_likelihood, _unconverged(peak))
-
-    def lognormal(self) -> Estimate:
-        peak = self._single(normal)
-        mu, sigma = peak.life(0)
-        if abs(mu) > 300:
-            raise InputError(_NO_SCALE)
-        return Estimate({"mu": mu, "sigma": sigma}, peak.log_likelihood, _unconverged(peak))
-
-    def weibull_lfp(self) -> Estimate:
-        peak = self._limited
-        warnings = () if peak is self._weibull else (*_unconverged(peak), *_vague(peak, ["weak"]))
-        if peak.log_likelihood - self._weibull.log_likelihood < _EVIDENCE:
-            warnings = (
-                'The data cannot identify the "strong" component: they fit about as well if every unit fails '
-                "in the end, so the weak fraction may be anything up to 1. Test for longer, or use weibull.",
-            )
-        return Estimate({"weak_fraction": peak.weights[0], **_weibull(peak, 0)}, peak.log_likelihood, warnings)
-
-    def weibull_mixture(self) -> Estimate:
-        simpler = self._limited
-        peaks = maxima(starts.two_weibulls(self._coarse), self._sample, without_spikes=True)
-        peaks = [peak for peak in peaks if peak.log_likelihood > simpler.log_likelihood + 1e-4]
-        # One or two late failures fix no shape, but forcing them on the weak life would distort it badly.
-        to_beat = max([simpler.log_likelihood + _EVIDENCE, *(peak.log_likelihood + 1e-4 for peak in peaks)])
-        for steady in maxima(starts.weibull_and_steady(self._coarse), self._sample, without_spikes=True)[:1]:
-            if steady.log_likelihood > to_beat and steady.earlier == 0:
-                return Estimate(_two_weibulls(steady) | {"strong_shape": 1.0}, steady.log_likelihood, (_NO_SHAPE,))
-        if not peaks:
-            return self._collapsed_mixture()
-        best, weak = peaks[0], peaks[0].earlier
-        warnings = list(_vague(best, ["strong", "weak"] if weak else ["weak", "strong"]))
-        if best.log_likelihood - self._weibull.log_likelihood < 3 * _EVIDENCE:
-            warnings = [
-                'The data cannot identify a "weak" component: one Weibull life fits about as well, and chance '
-                "alone splits a sample this clearly. Use weibull, or collect more failures."
-            ]
-        elif best.log_likelihood - simpler.log_likelihood < 2 * _EVIDENCE:
-            warnings = [
-                'The data cannot identify the "strong" component: they fit about as well if it never fails. '
-                "Use weibull-lfp, or test for longer."
-            ]
-        if len(peaks) > 1 and best.log_likelihood - peaks[1].log_likelihood < _EVIDENCE:
-            rival = peaks[1].weights[peaks[1].earlier]
-            warnings.append(
-                f"Another split, with a weak fraction of {rival:.3g}, fits almost as well "
-                f"(log-likelihood {peaks[1].log_likelihood:.2f}). More failures would decide between them."
-            )
-        return Estimate(_two_weibulls(best), best.log_likelihood, tuple(warnings))
-
-    def _collapsed_mixture(self) -> Estimate:
-        """The data support one failing component only."""
-        peak, unknown = self._limited, {"shape": np.nan, "scale": np.nan}
-        if peak is self._weibull:
-            weak, strong, fraction = unknown, _weibull(peak, 0), 0.0
-            warning = (
-                f'The data cannot identify a "weak" component: no second life that holds {FEWEST_FAILURES} '
-                "or more failures improves the fit. The result is one Weibull life."
-            )
-        else:
-            weak, strong, fraction = _weibull(peak, 0), unknown, peak.weights[0]
-            warning = (
-                'The data cannot identify the "strong" component: no failures of its own stand out. It is '
-                "taken never to fail, as in weibull-lfp, so wear-out after the test's end is left out."
-            )
-        parameters = {"weak_fraction": fraction}
-        for name, life in (("weak", weak), ("strong", strong)):
-            parameters |= {f"{name}_{key}": value for key, value in life.items()}
-        doubts = self.weibull_lfp().warnings if fraction else ()
-        return Estimate(parameters, peak.log_likelihood, (warning, *doubts))
-
-    @cached_property
-    def _weibull(self) -> Peak:
-        return self._single(extreme_value)
-
-    @cached_property
-    def _limited(self) -> Peak:
-        """The limited failure population, or the plain Weibull if the best share that can fail is 1."""
-        if len(self._data.failed.times) < 2:
-            raise InputError(_ONE_TIME)
-        peak = maxima(starts.limited(self._coarse), self._sample)[0]
-        return peak if peak.log_likelihood > self._weibull.log_likelihood + 1e-6 else self._weibull
-
-    def _single(self, kernel: Kernel) -> Peak:
-        times = self._data.failed.times
-        if len(times) < 2 and not (self._data.censored.times > times[0]).any():
-            raise InputError(_ONE_TIME)
-        return maxima([starts.single(self._coarse, kernel)], self._sample)[0]
+    def decoded(self, coordinate: float) -> float:
+        return math.exp(min(self.power * coordinate, 700)) if self.power else float(coordinate)
 
 
-_ONE_TIME = (
-    "every failure is at one time, so the likelihood has no maximum: it grows with the shape for ever. "
-    "Fit the exponential model, or collect more failures."
-)
-_NO_SHAPE = (
-    'The data cannot identify the shape of the "strong" component: it has too few failures. Its failure rate is '
-    "taken to be constant, so any wear-out is left out. Test for longer to see it."
-)
-_NO_SCALE = "the fitted scale is beyond 1e130, so the data say nothing about it. Try another model."
-
-
-def _weibull(peak: Peak, k: int, prefix: str = "") -> dict[str, float]:
-    location, scale = peak.life(k)
-    if abs(location) > 300:
-        raise InputError(_NO_SCALE)
-    return {f"{prefix}shape": 1 / scale, f"{prefix}scale": float(np.exp(location))}
-
-
-def _two_weibulls(peak: Peak) -> dict[str, float]:
-    weak = peak.earlier
-    return {"weak_fraction": peak.weights[weak]} | _weibull(peak, weak, "weak_") | _weibull(peak, 1 - weak, "strong_")
-
-
-def _unconverged(peak: Peak) -> tuple[str, ...]:
-    return () if peak.converged else ("The fit did not settle on a clear maximum. Do not rely on its parameters.",)
-
-
-def _vague(peak: Peak, names: list[str]) -> Iterator[str]:
-    """Name the components whose share, shape or scale the curvature leaves open by a factor of ten."""
-    if (covariance := peak.covariance) is None:
-        return
-    for k, name in enumerate(names):
-        own, scale = slice(2 * k, 2 * k + 2), peak.life(k)[1]
-        slopes = scale * np.array([1.0, -peak.theta[2 * k]])
-        variances = {
-            "share": covariance[-1, -1] * peak.weights[1 - k] ** 2,
-            "shape": covariance[own, own][1, 1],
-            "scale": slopes @ covariance[own, own] @ slopes,
-        }
-        if open_ones := [key for key, variance in variances.items() if variance > _VAGUE**2]:
-            yield (
-                f'The data cannot identify the "{name}" component well: its {" and ".join(open_ones)} could be '
-                "ten times larger or smaller. More failures, or a longer test, would fix it."
-            )
-
-
-MODELS: dict[str, Callable[[Estimator], Estimate]] = {
-    "exponential": Estimator.exponential,
-    "weibull": Estimator.weibull,
-    "lognormal": Estimator.lognormal,
-    "weibull-lfp": Estimator.weibull_lfp,
-    "weibull-mixture": Estimator.weibull_mixture,
+_SCALE = Coordinate(LOCATION, 1, Domain("a time from 1e-130 to 1e130", 1e-130, 1e130))
+_SLOPES = Domain("a number from 0.001 to 1000", 1e-3, 1e3)
+_FAMILIES = {
+    "exponential": {"scale": _SCALE},
+    "weibull": {"shape": Coordinate(STEEPNESS, 1, _SLOPES), "scale": _SCALE},
+    "lognormal": {
+        "mu": Coordinate(LOCATION, 0, Domain("the mean of the logarithm, from -300 to 300", -FARTHEST, FARTHEST)),
+        "sigma": Coordinate(STEEPNESS, -1, _SLOPES),
+    },
 }
+_FRACTION = Coordinate(SHARE, 1, Domain("a share between 0 and 1, such as 0.02", 0, 1, open_ends=True))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """Lives of one `family`, one for each of `kinds`, earliest first. If `limited`, the last never fails.
+
+    A `frailty` multiplies the hazard: a new one for each row, or one `shared` by the rows of a unit. In a `process`
+    the hazard is the rate of repairs. `fixed` parameters are not estimated; a life fixed at NaN never fails.
+    """
+
+    family: str = "weibull"
+    kinds: tuple[str, ...] = ("",)
+    limited: bool = False
+    frailty: bool = False
+    shared: bool = False
+    process: bool = False
+    arrhenius: bool = False
+    fixed: tuple[tuple[str, float], ...] = ()
+
+    @cached_property
+    def coordinates(self) -> dict[str, Coordinate]:
+        """The parameters, in the order in which they are shown."""
+        found = {f"{kind}_fraction": _FRACTION._replace(row=row) for row, kind in enumerate(self.kinds[:-1])}
+        for row, kind in enumerate(self.kinds[: 1 if self.limited else None]):
+            prefix = f"{kind}_" if self.mixed else ""
+            found |= {prefix + key: each._replace(row=row) for key, each in _FAMILIES[self.family].items()}
+        found |= {"frailty_variance": Coordinate(VARIANCE, 1, NON_NEGATIVE)} if self.frailty else {}
+        return found | ({"activation_energy_ev": Coordinate(ENERGY, 0, FINITE)} if self.arrhenius else {})
+
+    @property
+    def mixed(self) -> bool:
+        return len(self.kinds) > 1 and not self.limited
+
+    @cached_property
+    def estimated(self) -> dict[str, Coordinate]:
+        return {name: each for name, each in self.coordinates.items() if name not in dict(self.fixed)}
+
+    @cached_property
+    def free(self) -> NDArray[np.bool_]:
+        """The cells of `theta` that are estimated."""
+        cells = np.zeros((len(self.kinds), 5), dtype=bool)
+        for each in self.estimated.values():
+            cells[each.row, each.column] = True
+        return cells
+
+    @cached_property
+    def lives(self) -> list[int]:
+        """The rows of the lives that can fail."""
+        return [row for row, location in enumerate(self.stated[:, LOCATION]) if location < NEVER]
+
+    @cached_property
+    def stated(self) -> Array:
+        """A `theta` with the fixed parameters in place."""
+        return self.theta(dict(self.fixed))
+
+    def fixing(self, values: Mapping[str, float]) -> Self:
+        return replace(self, fixed=tuple(sorted({**dict(self.fixed), **values}.items())))
+
+    def names(self, row: int, *columns: int) -> list[str]:
+        return [name for name, each in self.coordinates.items() if each.row == row and each.column in columns]
+
+    def theta(self, values: Mapping[str, float]) -> Array:
+        theta = np.zeros((len(self.kinds), 5))
+        theta[-1, LOCATION] = NEVER * self.limited
+        for name, value in values.items():
+            each = self.coordinates[name]
+            theta[each.row, each.column] = each.encoded(value)
+        shares = [value for name, value in values.items() if self.coordinates[name].column == SHARE]
+        theta[-1, SHARE] = _FRACTION.encoded(1 - sum(shares))
+        return theta
+
+    def values(self, theta: Array) -> dict[str, float]:
+        plain = self.normalised(theta)
+        found = {name: each.decoded(plain[each.row, each.column]) for name, each in self.coordinates.items()}
+        # The last digits are only the rounding of exp and log.
+        return {name: float(f"{value:.14g}") for name, value in found.items()} | dict(self.fixed)
+
+    def pinned(self, thetas: Array) -> Array:
+        return np.where(self.free, thetas, self.stated)
+
+    def normalised(self, thetas: Array) -> Array:
+        """With the shares as log weights. The last life and those of free share divide what the fixed ones leave."""
+        if len(self.kinds) == 1:
+            return thetas
+        thetas, odds = thetas.copy(), thetas[..., self.dividing, SHARE]
+        left = self.stated[-1, SHARE] - np.logaddexp.reduce(odds, axis=-1, keepdims=True)
+        thetas[..., self.dividing, SHARE] = odds + left
+        return thetas
+
+    def relative(self, thetas: Array) -> Array:
+        """The inverse of `normalised`: free shares as log odds against the last life, and the fixed in place."""
+        thetas = thetas.copy()
+        thetas[..., SHARE] += self.stated[-1, SHARE] - thetas[..., -1:, SHARE]
+        return self.pinned(thetas)
+
+    @cached_property
+    def dividing(self) -> NDArray[np.bool_]:
+        return np.append(self.free[:-1, SHARE], True)
+
+
+_FORMS = {
+    "": Model(),
+    "-lfp": Model(kinds=("weak", "strong"), limited=True),
+    "-mixture": Model(kinds=("weak", "strong")),
+    "-gamma-frailty": Model(frailty=True),
+    "-shared-gamma-frailty": Model(frailty=True, shared=True),
+}
+_AT_ONE_TEMPERATURE = {
+    **{family + form: replace(_FORMS[form], family=family) for form, family in product(_FORMS, _FAMILIES)},
+    "power-law-process": Model(process=True),
+    "power-law-process-gamma-frailty": Model(process=True, frailty=True, shared=True),
+}
+MODELS = _AT_ONE_TEMPERATURE | {
+    f"arrhenius-{name}": replace(model, arrhenius=True) for name, model in _AT_ONE_TEMPERATURE.items()
+}
+
+
+def named(name: str, components: int = 2) -> Model:
+    """The model of this name; a mixture with so many components."""
+    if not isinstance(name, str) or name not in MODELS:
+        raise InputError(unknown("model", name, ["auto", *MODELS]))
+    kinds = ("weak", *_MIDDLE_KINDS[: components - 2], "strong")
+    return replace(MODELS[name], kinds=kinds) if MODELS[name].mixed else MODELS[name]
+
+
+def checked(model: Model, fix: Mapping[str, float]) -> dict[str, float]:
+    """The values that a user wants to fix, if the model can take them."""
+    values = {}
+    with located("fix"):
+        for name, value in fix.items():
+            if name not in model.coordinates:
+                raise InputError(unknown("parameter", name, model.coordinates))
+            with located(name):
+                values[name] = model.coordinates[name].domain(value)
+        if sum(value for name, value in values.items() if model.coordinates[name].column == SHARE) >= 1:
+            raise InputError("the fractions leave no strong units. Make their sum less than 1.")
+    return values

@@ -1,7 +1,7 @@
 """A fit for the terminal."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING
 
 from rich.console import RenderableType
@@ -11,12 +11,25 @@ from burnin.report.grid import grid
 from burnin.wording import number, share
 
 if TYPE_CHECKING:
-    from burnin.fitting.fit import Fit
+    from burnin.fitting.result import Fit
 
 
 def fit_view(fit: "Fit") -> Iterator[RenderableType]:
-    yield Text(f"{fit.model}: {_parameters(fit)}.", style="bold")
+    yield Text(f"{_model(fit)}: {_parameters(fit.parameters)}.", style="bold")
     yield Text(f"{_counts(fit)}. Log-likelihood {fit.log_likelihood:.4f}, AIC {fit.aic:.2f}.")
+    headings = ["parameter", "estimate", "standard error", f"{share(fit.confidence, 4)} interval"]
+    yield grid(headings, (_estimate(fit, name) for name in fit.parameters))
+    if len(fit.acceleration) > 1:
+        factors = (f"{number(each['factor'])} at {each['temperature_c']:g} C" for each in fit.acceleration)
+        yield Text(f"Acceleration: {', '.join(factors)}.")
+    for rival in fit.rivals:
+        yield Text(f"Rival maximum, log-likelihood {rival['log_likelihood']:.4f}: {_parameters(rival['parameters'])}.")
+    curve, shown = fit.nonparametric, number if fit.data.repairable else share
+    points = zip(curve["time"], curve["observed"], curve["fitted"], strict=True)
+    yield grid(
+        ["repairs by age" if fit.data.repairable else "failed by age", curve["method"], "fitted"],
+        ([number(age, 4), shown(observed), shown(fitted)] for age, observed, fitted in points),
+    )
     if fit.ranking:
         rows = [
             [each["model"], *(f"{each[key]:.2f}" for key in ("log_likelihood", "aic", "bic"))] for each in fit.ranking
@@ -25,15 +38,31 @@ def fit_view(fit: "Fit") -> Iterator[RenderableType]:
 
 
 def fit_summary(fit: "Fit") -> Text:
-    return Text(f"{_counts(fit)}. Fitted {fit.model}, in test time:\n  {_parameters(fit)}")
+    return Text(f"{_counts(fit)}. Fitted {_model(fit)}, in test time:\n  {_parameters(fit.parameters)}")
 
 
-def _parameters(fit: "Fit") -> str:
-    def shown(name: str, value: float) -> str:
-        return "unknown" if math.isnan(value) else share(value) if name == "weak_fraction" else number(value, 4)
+def _model(fit: "Fit") -> str:
+    return fit.model if fit.reference_temperature_c is None else f"{fit.model} at {fit.reference_temperature_c:g} C"
 
-    return ", ".join(f"{name.replace('_', ' ')} {shown(name, value)}" for name, value in fit.parameters.items())
+
+def _estimate(fit: "Fit", name: str) -> list[str]:
+    if name in fit.fixed:
+        return [name, _value(name, fit.parameters[name]), "fixed", ""]
+    low, high = (_value(name, end) for end in fit.intervals[name])
+    return [name, _value(name, fit.parameters[name]), _value(name, fit.standard_errors[name], 2), f"{low} to {high}"]
+
+
+def _parameters(values: Mapping[str, float]) -> str:
+    return ", ".join(f"{name.replace('_', ' ')} {_value(name, value)}" for name, value in values.items())
+
+
+def _value(name: str, value: float, digits: int = 4) -> str:
+    if math.isnan(value):
+        return "unknown"
+    return share(value, min(digits, 3)) if name.endswith("_fraction") else number(value, digits)
 
 
 def _counts(fit: "Fit") -> str:
-    return f"Read {fit.units:,} units: {fit.failures:,} failed, {fit.units - fit.failures:,} censored"
+    if fit.data.repairable:
+        return f"Read {fit.units:,} repairable units, with {fit.failures:,} failures"
+    return f"Read {fit.units:,} units: {fit.failures:,} failed, {fit.censored:,} censored"

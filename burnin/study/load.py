@@ -25,6 +25,7 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
             known_format(keys.get("format", FORMAT))
         override(keys, overrides or {})
         population = keys.get("population")
-        if isinstance(population, dict) and isinstance(population.get("data"), str):
-            population["data"] = Path(path).parent / population["data"]
+        for key in ("data", "fit"):
+            if isinstance(population, dict) and isinstance(population.get(key), str):
+                population[key] = Path(path).parent / population[key]
         return Study(**keys)

@@ -42,10 +42,11 @@ def _population(value: object) -> Population | FittedPopulation:
         return value
     if not isinstance(value, Mapping):
         raise InputError(f"{shown(value)} is not a population. Give a [population] table, or a Population.")
-    if "data" not in value and ("life" in value or "component" in value or "model" not in value):
+    source = next((key for key in ("data", "fit") if key in value), None)
+    if source is None and ("life" in value or "component" in value or "model" not in value):
         return Population(**value)
     for key in {"life", "component", "frailty"}.intersection(value):
-        raise InputError(f'both "data" and "{key}" describe the units. Keep one of them.')
+        raise InputError(f'both "{source or "model"}" and "{key}" describe the units. Keep one of them.')
     return FittedPopulation(**value)
 
 

@@ -4,7 +4,6 @@ import pytest
 from scipy import optimize, stats
 
 import burnin
-from burnin.fitting.models import MODELS
 from tests.support import SHARED, close, needs_shared, two_kinds, weibull
 
 
@@ -20,6 +19,7 @@ def log_likelihood(population, data):
     return np.log(population.density(data.time[failed])).sum() - population.cumulative_hazard(data.time[~failed]).sum()
 
 
+MODELS = ["exponential", "weibull", "lognormal", "weibull-lfp", "weibull-mixture"]
 MIXED = two_kinds(weibull(3, 5000), weibull(0.7, 30), 0.05)
 LIMITED = two_kinds(burnin.Never(), weibull(0.7, 30), 0.02)
 
