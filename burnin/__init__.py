@@ -64,6 +64,7 @@ __all__ = [
     "describe",
     "dominates",
     "fit",
+    "load_fit",
     "load_study",
     "plan",
 ]
@@ -77,6 +78,7 @@ _HOMES = {
     "errors": "AccuracyWarning InputError",
     "fitting.fit": "fit",
     "fitting.result": "Fit",
+    "fitting.saved": "load_fit",
     "lifetimes.acceleration": "AdditiveHazard ProportionalHazard TimeMap",
     "lifetimes.families": (
         "Beta Exponential Gamma Gompertz InverseGaussian LogLogistic Lognormal Never Normal Uniform Weibull"
@@ -114,6 +116,7 @@ if TYPE_CHECKING:
     from burnin.errors import AccuracyWarning, InputError
     from burnin.fitting.fit import fit
     from burnin.fitting.result import Fit
+    from burnin.fitting.saved import load_fit
     from burnin.lifetimes.acceleration import AdditiveHazard, ProportionalHazard, TimeMap
     from burnin.lifetimes.families import (
         Beta,
