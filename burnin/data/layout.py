@@ -43,16 +43,16 @@ Pairs = Annotated[Mapping[str, str] | str | None, PlainValidator(_pairs)]
 class Layout(Table):
     """How to read a table of life data. Every key also takes text, as a command line gives it."""
 
-    failed_code: Text = Field(None, description="The status that means failed, such as 1 or 0.")
-    columns: Pairs = Field(None, description="Which column is which, as in time=Hours,status=State.")
-    where: Pairs = Field(None, description="Read only the rows with these values, as in vendor=2.")
-    sheet: Text = Field(None, description="The workbook's sheet, by name or from 1.")
-    encoding: str | None = Field(None, description="The text's encoding, such as cp1252.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark: . or ,")
-    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="How dates run: dmy, mdy or ymd.")
+    failed_code: Text = Field(default=None, description="The status that means failed, such as 1 or 0.")
+    columns: Pairs = Field(default=None, description="Which column is which, as in time=Hours,status=State.")
+    where: Pairs = Field(default=None, description="Read only the rows with these values, as in vendor=2.")
+    sheet: Text = Field(default=None, description="The workbook's sheet, by name or from 1.")
+    encoding: str | None = Field(default=None, description="The text's encoding, such as cp1252.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark: . or ,")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(default=None, description="How dates run: dmy, mdy or ymd.")
     date_unit: Literal["hours", "days", "weeks", "months", "years"] | None = Field(
-        None, description="The unit of ages taken from dates: hours, days (default), weeks, months or years."
+        default=None, description="The unit of ages taken from dates: hours, days (default), weeks, months or years."
     )
     observed_until: Annotated[date | str | None, PlainValidator(_moment)] = Field(
-        None, description="The date up to which units still in service were watched, as in 2025-03-31."
+        default=None, description="The date up to which units still in service were watched, as in 2025-03-31."
     )
