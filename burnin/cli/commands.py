@@ -10,6 +10,7 @@ import typer
 
 from burnin import __version__
 from burnin.cli.progress import showing_progress
+from burnin.cli.demonstrate import demonstrate
 from burnin.cli.fit import fit
 from burnin.cli.output import AsJson, show
 from burnin.errors import InputError, located
@@ -94,6 +95,7 @@ def describe(
 
 
 app.command()(fit)
+app.command()(demonstrate)
 
 
 @app.command()
