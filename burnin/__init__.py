@@ -22,6 +22,7 @@ __all__ = [
     "Competing",
     "Component",
     "Cycle",
+    "Demonstration",
     "Description",
     "Exponential",
     "Eyring",
@@ -61,6 +62,7 @@ __all__ = [
     "Wear",
     "Weibull",
     "compare",
+    "demonstrate",
     "describe",
     "dominates",
     "fit",
@@ -76,6 +78,7 @@ _HOMES = {
     "criteria.service": "Service",
     "criteria.warranty": "Warranty",
     "errors": "AccuracyWarning InputError",
+    "fitting.demonstration": "Demonstration demonstrate",
     "fitting.fit": "fit",
     "fitting.result": "Fit",
     "fitting.saved": "load_fit",
@@ -114,6 +117,7 @@ if TYPE_CHECKING:
     from burnin.criteria.service import Service
     from burnin.criteria.warranty import Warranty
     from burnin.errors import AccuracyWarning, InputError
+    from burnin.fitting.demonstration import Demonstration, demonstrate
     from burnin.fitting.fit import fit
     from burnin.fitting.result import Fit
     from burnin.fitting.saved import load_fit
