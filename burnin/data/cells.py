@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -112,7 +113,9 @@ class Column:
     @cached_property
     def sample(self) -> list[str]:
         """The first cells that are not blank."""
-        return list(self.take(np.flatnonzero(~self.blank)[:200]).text.to_pylist())
+        top = replace(self, cells=self.cells[:200])
+        source = self if top.blank.any() else top
+        return list(source.take(np.flatnonzero(~source.blank)[:200]).text.to_pylist())
 
     def take(self, positions: NDArray[np.intp]) -> "Column":
         return replace(self, cells=self.cells.take(positions), rows=self.rows[positions])
@@ -151,41 +154,43 @@ class Column:
 
     def _parsed(self, whole: bool) -> Array:
         origin = self.origin
-        text = pc.if_else(self.blank, None, self.text) if self.blank.any() else self.text
-        if origin.decimal != ",":
-            try:
-                values = _floats(text)
-            except pa.ArrowInvalid:
-                pass
-            else:
-                grouped = re.compile(r"\d{1,3}|[1-9]\d{0,2}\.\d{3}")
-                if origin.decimal or origin.separator == "," or not all(map(grouped.fullmatch, self.sample)):
-                    return values
+        with suppress(pa.ArrowInvalid):
+            if (values := self._plainly()) is not None:
+                return values
         point, comma = self._readings
         if origin.decimal:
             chosen, other = (point, comma) if origin.decimal == "." else (comma, point)
             self.refuse(np.isnan(chosen) & ~np.isnan(other), f'does not have the decimal mark "{origin.decimal}".')
             return chosen
-        if len(self._marks) > 1:
+        if len(marks := self._marks) > 1:
             rarer = min(np.isnan(point) & ~np.isnan(comma), np.isnan(comma) & ~np.isnan(point), key=np.sum)
             self.refuse(rarer, "has another decimal mark than other rows. Write them all alike.")
-        unclear = np.abs(point - comma) > 0
-        marks = self._marks
-        if not marks and unclear.any():
-            marks = {mark for mark, each in ((".", point), (",", comma)) if whole and not (each % 1 > 0).any()}
-            marks = marks if len(marks) == 1 else {mark for each in origin.numeric for mark in each._marks}
+        if not marks and (unclear := (point < comma) | (point > comma)).any():
+            all_points = ((point < comma) | self.blank).all()
+            if whole and not all_points:
+                return np.fmax(point, comma)
+            marks = {mark for each in origin.numeric for mark in each._marks}
             if len(marks) != 1:
-                points = unclear & (point < comma)
-                if origin.separator != "," and not (points | self.blank).all():
+                if origin.separator == ";" or (origin.separator != "," and not all_points):
                     problem = "has a mark that may set off decimals or thousands."
                     self.refuse(unclear, f"{problem} Pass --decimal . or {option('decimal', ',')}.")
-                if origin.separator == ";" or not points.any():
-                    example = self.text[int(np.argmax(unclear))].as_py()
-                    origin.warnings.append(
-                        f'"{example}" under "{self.heading}" was read as {point[unclear][0]:g}. If the decimal mark is '
-                        f"a comma, pass {option('decimal', ',')}."
-                    )
+                first = int(np.argmax(unclear))
+                origin.warnings.append(
+                    f'"{self.text[first]}" under "{self.heading}" was read as {point[first]:g}. If the decimal mark '
+                    f"is a comma, pass {option('decimal', ',')}."
+                )
         return comma if marks == {","} else point
+
+    def _plainly(self) -> Array | None:
+        """The quick way, for bare numbers whose decimal mark is not in doubt."""
+        text = pc.if_else(self.blank, None, self.text) if self.blank.any() else self.text
+        telling = (re.fullmatch(r"(0|\d{4,})([.,])\d+|\d+([.,])(\d\d?|\d{4,})", each) for each in self.sample)
+        mark = self.origin.decimal or next((each[2] or each[3] for each in telling if each), None)
+        if mark == "." or (not mark and self.origin.separator == ","):
+            return _floats(text)
+        if pc.any(pc.match_substring(text, ".")).as_py():
+            return None
+        return _floats(pc.replace_substring(text, ",", ".") if mark else text)
 
     @cached_property
     def _readings(self) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from burnin.data.cells import Column, each_distinct, matches, option, plain
+from burnin.data.cells import Column, each_distinct, option, plain
 from burnin.numerics.arrays import Array
 
 DAYS_IN = {"hours": 1 / 24, "days": 1.0, "weeks": 7.0, "months": 365.25 / 12, "years": 365.25}
@@ -34,7 +34,7 @@ def is_date(text: str) -> bool:
 
 
 def holds_dates(column: Column) -> bool:
-    sample = column.sample[:20]
+    sample = column.sample[:10]
     return sum(map(is_date, sample)) > len(sample) / 2
 
 
@@ -44,7 +44,8 @@ def day_of(moment: str) -> float:
 
 def read_dates(columns: Sequence[Column], order: str | None) -> list[Array]:
     """The days in each column, NaN for a blank. The columns are taken to write their dates in one order."""
-    parts = [pc.extract_regex(pc.replace_substring(each.text, "\n", " "), _CLOCK) for each in columns]
+    coded = [pc.dictionary_encode(pc.replace_substring(each.text, "\n", " ")) for each in columns]
+    parts = [pc.extract_regex(each.dictionary, _CLOCK).take(each.indices) for each in coded]
     order = order or _order(columns, [each.field("day") for each in parts])
     found = []
     for column, part in zip(columns, parts, strict=True):
@@ -70,7 +71,7 @@ def _order(columns: Sequence[Column], days: Sequence[pa.Array]) -> str:
         )
         for column, each in zip(columns, days, strict=True):
             wrong = np.asarray(pc.is_in(each, pa.array(unclear, each.type)), dtype=bool)
-            column.refuse(wrong & matches(each, _YEAR_LAST), f"may have the day or the month first. Pass {cure}.")
+            column.refuse(wrong, f"may have the day or the month first. Pass {cure}.")
     return first
 
 

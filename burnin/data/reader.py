@@ -16,11 +16,10 @@ from burnin.data.life_data import LifeData
 from burnin.data.sheets import Source, kept, read_table
 from burnin.data.warranty import read_returns
 from burnin.errors import InputError, located, unknown
+from burnin.lifetimes.stress_laws import ZERO_CELSIUS
 from burnin.numerics.arrays import Array
 
 __all__ = ["Source", "place_of", "read_life_data"]
-
-_ZERO_CELSIUS = 273.15
 
 
 def place_of(source: Source) -> str:
@@ -37,10 +36,12 @@ def read_life_data(source: Source, layout: Layout | None = None) -> LifeData:
         columns = read_table(
             source, lambda row: rating(row, named), sheet=sheet, encoding=layout.encoding, decimal=layout.decimal
         )
+        roles, chosen = assign(columns, named), columns
         for heading, value in wanted.items():
             with located("where"):
-                columns = kept(columns, _equal(find(columns, heading), value))
-        roles, spare = assign(columns, named)
+                chosen = kept(chosen, _equal(find(chosen, heading), value))
+        spare = [chosen[i] for i, each in enumerate(columns) if each not in roles.values()]
+        roles = {role: chosen[columns.index(each)] for role, each in roles.items()}
         origin = columns[0].origin
         origin.numeric = [each for role, each in roles.items() if not re.match("date|status|unit", role)]
         _check_spare(roles, spare, named)
@@ -70,19 +71,15 @@ def _check_spare(roles: Roles, spare: list[Column], named: Mapping[str, str]) ->
     for column in spare:
         if len(units := {time_unit(each) for each in column.sample}) > 1 and None not in units:
             raise InputError("the rows have different units of time. Convert them to one.", column.heading)
-        if uncounted and len(column.rows) < 1000 and all(re.fullmatch(r"[1-9]\d{0,8}", each) for each in column.sample):
-            values = [int(each) for each in column.sample]
-            if values.count(1) > max(1, len(values) / 3) and max(values) > max(4, len(set(values))):
-                column.origin.warnings.append(
-                    f'Each row counts as one unit. If "{column.heading}" counts units, pass {naming("count", column)}.'
-                )
-            elif re.fullmatch("num|number|no|weight|size|amount", name_of(column.heading)) and (
-                values != sorted(set(values))
-            ):
-                raise InputError(
-                    f'"{column.heading}" may count the units on each row. Pass {naming("count", column)}, '
-                    "or --columns count= if it does not."
-                )
+        if not (uncounted and column.sample and all(re.fullmatch(r"[1-9]\d{0,8}", each) for each in column.sample)):
+            continue
+        values, name, cure = [int(each) for each in column.sample], name_of(column.heading), naming("count", column)
+        if re.fullmatch("num|number|no|weight|size|amount", name) and len(set(values)) < len(values) and 1 in values:
+            raise InputError(f'"{column.heading}" may count units. Pass {cure}, or --columns count= if it does not.')
+        mostly_ones = values.count(1) > max(1, len(values) / 3) and max(values) > max(4, len(set(values)))
+        if mostly_ones or re.search(r"\b(qty|quantity|count|units|freq|weight|sample size)\b|^(n|number)$", name):
+            note = f'Each row counts as one unit. If "{column.heading}" says how many, pass {cure}.'
+            column.origin.warnings.append(note)
 
 
 def _assembled(spans: Spans, roles: Roles, spare: list[Column], named: Mapping[str, str]) -> LifeData:
@@ -153,8 +150,8 @@ def _celsius(column: Column) -> Array:
     values, heading = column.numbers(), plain(f"{column.heading} {column.sample[0]}")
     scale = re.search(r"(?:\b|_|deg|temp)(c|k|f|celsius|kelvin|fahrenheit)\b|\d(c|f)$", heading)
     letter = (scale[1] or scale[2])[0] if scale else None
-    if letter is None and values.min() > _ZERO_CELSIUS:
+    if letter is None and values.min() > ZERO_CELSIUS:
         raise InputError('these may be kelvins. Put the scale in the heading, as in "temperature (K)".', column.heading)
-    values = values - _ZERO_CELSIUS if letter == "k" else (values - 32) / 1.8 if letter == "f" else values
-    column.refuse(~((values > -_ZERO_CELSIUS) & (values < np.inf)), "is no temperature. Give one above absolute zero.")
+    values = values - ZERO_CELSIUS if letter == "k" else (values - 32) / 1.8 if letter == "f" else values
+    column.refuse(~((values > -ZERO_CELSIUS) & (values < np.inf)), "is no temperature. Give one above absolute zero.")
     return values

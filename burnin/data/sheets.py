@@ -26,7 +26,7 @@ Rating: TypeAlias = Callable[[Sequence[str]], int]
 
 MEGABYTES = 500
 TOTAL = r"(?i)^((grand |sub-? ?)?totals?|sum|summe|gesamt|average|mean|median|合计|合計|итого)( [\w ]*)?:?$"
-_UNIT = re.compile(r"[(\[].*[)\]]|[-#%]*|°? ?[cfk]|deg ?[cf]|h|hrs?|hours|d|days|s|min|cycles|km|miles|pcs|units?|n/?a")
+_UNIT = re.compile(r"[(\[].*[)\]]|[-#%]*|°? ?[cfk]|deg ?[cf]|h|hrs?|hours|d|days|s|min|cycles|km|miles|pcs|units?")
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d\s.,:/e+-]*", flags=re.IGNORECASE)
 
 
@@ -175,7 +175,7 @@ def _headed(columns: list[Column], rating: Rating) -> list[Column]:
     headings, start, origin = [" ".join(cell.split()) for cell in rows[top]], positions[top] + 1, columns[0].origin
     if not rated and any(map(is_numeric, headings)):
         headings, start = [str(i + 1) for i in range(len(columns))], start - 1
-    elif rows[top + 1 :] and _is_units(units := rows[top + 1]) and any(each.strip("-") for each in units):
+    elif rows[top + 1 :] and _is_units(units := rows[top + 1]):
         pairs = zip(headings, units + [""] * len(headings), strict=False)
         headings = [f"{name} ({unit.strip('()[]')})" if name and unit.strip("-") else name for name, unit in pairs]
         start = positions[top + 1] + 1

@@ -67,6 +67,9 @@ def read_status(column: Column, failed_code: object) -> NDArray[np.int8]:
     if flags and told and set(words) == {"", "1"}:
         words = [each or "0" for each in words]
         column.origin.warnings.append(f'Empty cells under "{column.heading}" were read as "no".')
+    if failed_code is not None and not flags and "" in words and Status.CENSORED not in map(_meaning, words):
+        words = [each or "censored" for each in words]
+        column.origin.warnings.append(f'Empty cells under "{column.heading}" were read as censored.')
     if "" in words:
         column.refuse(np.array([not each for each in words])[place], 'is no status. Write "failed" or "censored".')
     meanings = {each: _meaning(each) for each in words[:1000]}

@@ -37,6 +37,7 @@ EXPECTED = {(1250.5, 1250.5): 2, (9, inf): 1200}
         CLEAN.replace("count\n", "count\nhours,-,pcs\n"),
         CLEAN.replace("2\n", "2\ntime,status,count\n"),
         f"```csv\n{CLEAN}```\n",
+        CLEAN.replace("count\n", "count\n----,,-\n"),
         f"# exported\n{CLEAN}",
     ],
 )
@@ -62,7 +63,7 @@ def test_a_total_is_not_a_unit_even_without_a_status(read):
         ("1.200;F\n950;F", {"decimal": ","}, [1200, 950]),
         ("1.200;F\n950;F", {"decimal": "."}, [1.2, 950]),
         ("1,200;F\n0,5;F", {}, [1.2, 0.5]),
-        ("1.200;F\n1370;F", {}, [1.2, 1370]),
+        ("1.200;F\n13.7;F", {}, [1.2, 13.7]),
         ("1.200;F\n1.000.000;F", {}, [1200, 1e6]),
     ],
 )
@@ -80,6 +81,8 @@ def test_one_column_with_decimal_commas(read):
         ("", "the file is empty"),
         ("time,status\n", "there are no rows"),
         ("time;status\n950;F\n1.200;F", r'line 3: time: "1.200" .* --decimal \. or --decimal ,'),
+        ("time;status\n1.200;F\n1.370;F", "decimals or thousands"),
+        ("time,status\n5,\n6,", "line 2: status: an empty cell"),
         ("time\tstatus\n1,200\tF", "decimals or thousands"),
         ("time;status\n1,5;F\n2,5;F\n3.5;F", 'line 4: time: "3.5" has another decimal mark'),
         ("time,status\n5,failed\n1,250,failed\n", 'line 3: cell 3: "failed" lies beyond the 2 headings'),

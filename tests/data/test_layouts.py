@@ -41,6 +41,8 @@ def lines(text):
         ("Time,Censor,Freq / 5,F,2 / 9,C,1", {}),
         ("time,status / 5,2 / 5,2 / 9,1", {"failed_code": "2"}),
         ("time,status / 5,short / 5,open / 9,running", {"failed_code": "short,open"}),
+        ("time,mode / 5,short / 5,open / 9,", {"columns": "status=mode", "failed_code": "short,open"}),
+        ("Month,Time,Hours,Status / 1,12:00,5,F / 1,12:30,5,F / 2,8:00,9,S", {}),
         ("time,condition / 5,failed / 5,failed / 9,working", {}),
         ("time,failed,censored / 5,2,0 / 9,,1", {}),
         ("time,failed,censored / 5,1,0 / 5,1,0 / 9,0,1", {}),
@@ -50,7 +52,7 @@ def lines(text):
         ("serial,failure time,suspension time / a,5, / b,5, / c,,9", {}),
         ("hours / 5 / 5 / 9+", {}),
         ("time,status / 5 h,F / 5 h,F / 9 h,S", {}),
-        ("N,time,status / 1,5,F / 2,5,F / 3,9,S / 4,0,S", {"where": None}),
+        ("N,time,status,lot / 1,5,F,a / 2,5,F,a / 3,9,S,a / 4,0,S,b", {"where": {"lot": "A"}}),
         ("time,cycles,status,vendor / 5,70,F,1 / 5,80,F,1 / 9,90,S,1 / 3,10,F,2", {"where": "vendor=1"}),
         ("a,b,c / 2,5,F / 1,9,S", {"columns": "time=b,status=c,count=A"}),
         ("5,F / 5,F / 9,S", {}),
@@ -58,9 +60,7 @@ def lines(text):
     ],
 )
 def test_failed_and_censored_times(read, text, options):
-    found = spans(read(lines(text), **options))
-    found.pop((0, inf), None)
-    assert found == SIMPLE
+    assert spans(read(lines(text), **options)) == SIMPLE
 
 
 @pytest.mark.parametrize(
@@ -128,10 +128,12 @@ def test_dates_in_a_dataframe_and_in_hours():
     [
         ("Ship month,Shipped,2024-02,2024-03,2024-04 / 2024-01,100,3,2,0 / 2024-02,200,,4,1 / 2024-03,300,,,5", {}),
         (
-            "Month,Qty shipped,Feb-24,Mar-24,Apr-24,Total / Jan-24,100,3,2,,5 / Feb-24,200,-,4,1,5 / Mar-24,300,0,0,5,5",
+            "Month,Sold,Feb-24,Mar-24,Apr-24,Total / Jan-24,100,3,2,,5 / Feb-24,200,-,4,1,5 / Mar-24,300,0,0,5,5",
             {},
         ),
         (",Sales,Dec,Jan,Feb / Nov,100,3,2,0 / Dec,200,,4,1 / Jan,300,,,5 / Total,600,3,6,6", {}),
+        ("Apr,Mar,Feb,Shipped,Month / 5,,,300,Mar / 1,4,,200,Feb / 0,2,3,100,Jan", {}),
+        ("month,quantity,2024-02,2024-03,2024-04 / 2024-01,100,3,2,0 / 2024-02,200,,4,1 / 2024-03,300,,,5", {}),
         ("Period,Shipments,2,3,4 / 1,100,3,2,0 / 2,200,,4,1 / 3,300,,,5", {}),
         ("Period,Shipments,1,2,3 / 1,100,3,2,0 / 2,200,4,1, / 3,300,5,,", {}),
         ("Lot,Units sold,Month 1,Month 2,Month 3 / A,100,3,2,0 / B,200,4,1, / C,300,5,,", {}),
@@ -206,10 +208,10 @@ def test_a_likely_reading_is_announced(read, text, warning):
         ("time,status / 5,failed / 6", "line 3: status: an empty cell is no status"),
         ("size,status / 5,failed", "no column is known to hold ages.* --columns time=NAME"),
         ("hours,cycles,status / 5,6,F", '"hours" and "cycles" may each be the time. Pass --columns "time=hours"'),
-        ("time,time,status / 5,6,failed", "may each be the time"),
+        ("time,time,status / 5,6,failed", 'two columns are called "time"'),
         ("time,flag / 5,1 / 6,0", '"flag" may be it. Pass --columns "status=flag"'),
         ("time / 1 / 2 / 3 / 4 / 10", "is the sum of the other rows"),
-        ("time,status,number / 5,F,3 / 9,S,2", "may count the units"),
+        ("time,status,number / 5,F,1 / 6,F,1 / 9,S,2", "may count units"),
         ("time,unit,status / 5,hours,F / 9,days,S", "different units of time"),
         ("time,status / 5,failed /  / soon,failed", 'line 4: time: "soon" is not a number'),
         ("time,status / -5,failed", 'line 2: time: "-5" is out of range'),
@@ -260,3 +262,8 @@ def test_an_unclear_table_is_refused_at_its_place(read, text, message):
 def test_a_wrong_option(read, options, message):
     with pytest.raises(InputError, match=re.escape(message)):
         read("time,status\n5,1\n9,0", **options)
+
+
+def test_a_list_of_returns_may_skip_periods(read):
+    data = read(lines("ship month,shipped,return month,returns / 2024-01,100,2024-02,3 / 2024-01,100,2024-05,2"))
+    assert spans(data) == {(0, 1): 3, (3, 4): 2, (4, inf): 95}
