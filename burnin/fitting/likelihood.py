@@ -5,8 +5,9 @@ interval the difference of two of those. A mixture adds up its lives, and a late
 Where rows share a frailty or a history, their H are added up first, and the frailty is integrated out of the sum.
 """
 
+import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
@@ -14,22 +15,26 @@ from scipy import special
 
 from burnin.fitting.models import ENERGY, LOCATION, SHARE, STEEPNESS, VARIANCE, Model
 from burnin.fitting.sample import Rows, Sample
-from burnin.numerics.arrays import TINY, Array, Values, floats
+from burnin.numerics.arrays import Array, Values, floats
 
 #: So many rows of a kind give the curvature of any number to about four digits.
-_GUIDE_ROWS = 1500
+_GUIDE_ROWS = 1000
 #: Work arrays of this many numbers stay in the processor's cache.
 _BATCH = 16_000
+#: The logarithm of H is capped, so that no product of two terms overflows or slows down in underflow.
+_CAP = 300.0
 
 
 def standard_life(family: str, w: Array) -> tuple[Array, Array, Array, Values]:
     """At the standard log time w: H, its slope, the logarithm of that, and the slope of the logarithm."""
     if family != "lognormal":
-        spent = np.exp(np.clip(w, -600.0, 600.0))
+        spent = np.exp(w.clip(-_CAP, _CAP))
         return spent, spent, w, 1.0
-    spent = -special.log_ndtr(-w)
+    tail = special.ndtr(-abs(w))  # Half the time of log_ndtr, which only the far tail needs.
+    spent = -np.where(w < 0, np.log1p(-tail), np.log(tail))
+    spent[w > 30] = -special.log_ndtr(-w[w > 30])
     log_rate = np.where(w < 1e4, spent - (w * w + np.log(2 * np.pi)) / 2, np.log(w))
-    rate = np.exp(log_rate)
+    rate = np.exp(log_rate.clip(min=-_CAP))
     return spent, rate, log_rate, rate - w
 
 
@@ -46,7 +51,7 @@ class _Ages:
         if model.frailty and not model.shared:
             variance = np.exp(theta[..., VARIANCE, None])
             # H was capped, which a mixture never sees but a frailty's logarithm would.
-            load = variance * np.where(self.spent < 1e250, self.spent, np.nan)
+            load = variance * np.where(self.spent < np.exp(_CAP - 1), self.spent, np.nan)
             log_damping, damping = np.log1p(load), 1 / (1 + load)
             self._by_variance = self.spent * damping - log_damping / variance, -load * damping
             self.spent, self._rate = log_damping / variance, self._rate * damping
@@ -104,8 +109,9 @@ class Likelihood:
 
     def failures_held(self, theta: Array) -> Array:
         """For each life, its expected number of the units in each row of `sample.failures`."""
-        thetas, blocks = self.model.normalised(theta[None]), (self.sample.failed, self.sample.between)
-        return np.hstack([_mixed(thetas, self._chance(thetas, rows)[0], rows.count)[1][0] for rows in blocks])
+        thetas = self.model.normalised(theta[None])
+        pieces = [piece for piece in self._pieces if piece[0] in ("failed", "between")]
+        return np.hstack([_mixed(thetas, self._chance(thetas, *piece)[0], piece[1].count)[1][0] for piece in pieces])
 
     def cumulative_hazard(self, theta: Array, y: Array) -> Array:
         """That of the whole population at the log ages y and x = 0; for a process, the mean number of failures."""
@@ -118,29 +124,34 @@ class Likelihood:
         rows = self.sample.failed
         return -float((self.sample.weights[rows.unit] * rows.count * rows.y).sum())
 
-    def _chance(self, theta: Array, rows: Rows) -> tuple[Array, _Ages, _Ages | None]:
+    @cached_property
+    def _pieces(self) -> list[tuple[str, Rows]]:
+        blocks = zip(("failed", "between", "working", "entered"), self.sample.blocks, strict=True)
+        return [(kind, rows[at : at + _BATCH]) for kind, rows in blocks for at in range(0, len(rows), _BATCH)]
+
+    def _chance(self, theta: Array, kind: str, rows: Rows) -> tuple[Array, _Ages, _Ages | None]:
         """The log probability of each row under each life, and the ages that it came from."""
         end = _Ages(self.model, theta, rows.y, rows.x)
-        if rows is not self.sample.between:
-            return end.log_rate - end.spent if rows is self.sample.failed else -end.spent, end, None
+        if kind != "between":
+            return end.log_rate - end.spent if kind == "failed" else -end.spent, end, None
         start = _Ages(self.model, theta, rows.since, rows.x)
         return np.log(-np.expm1(-_gap(start, end))) - start.spent, end, start
 
     def _add_lives(self, theta: Array, gradient: Array) -> Array:
-        sample, total = self.sample, np.zeros(len(theta))
-        for rows in filter(len, sample.blocks):
-            count = -rows.count if rows is sample.entered else rows.count
-            logs, end, start = self._chance(theta, rows)
+        total = np.zeros(len(theta))
+        for kind, rows in self._pieces:
+            count = -rows.count if kind == "entered" else rows.count
+            logs, end, start = self._chance(theta, kind, rows)
             mixture, held = _mixed(theta, logs, count)
             total += np.einsum("sn,n->s", mixture, count)
             gradient[..., SHARE] += held.sum(axis=-1)
             if start is None:
-                end.add_gradient(gradient, -held, held if rows is sample.failed else None)
+                end.add_gradient(gradient, -held, held if kind == "failed" else None)
             else:
                 by_gap = held / np.expm1(_gap(start, end))
                 end.add_gradient(gradient, by_gap)
                 start.add_gradient(gradient, -held - by_gap)
-            if rows is sample.entered:  # Dividing by a survival this small leaves only rounding error.
+            if kind == "entered":  # Dividing by a survival this small leaves only rounding error.
                 total[mixture.min(axis=1) < -1e5] = np.nan
         return total
 
@@ -188,18 +199,20 @@ class Likelihood:
 
 
 def _gap(start: _Ages, end: _Ages) -> Array:
-    return np.maximum(end.spent - start.spent, TINY)
+    return np.maximum(end.spent - start.spent, 1e-15 * end.spent + math.exp(-_CAP))
 
 
 def _mixed(theta: Array, logs: Array, count: Array) -> tuple[Array, Array]:
     """The log probability of each row in the mixture, and how its count divides among the lives."""
     if logs.shape[1] == 1:
         return logs[:, 0], count[None, None]
-    logs = logs + theta[..., SHARE, None]
-    top = logs.max(axis=1)
-    terms = np.exp(np.maximum(logs - top[:, None], -600.0)) * (logs > top[:, None] - 600.0)
-    total = terms.sum(axis=1)
-    return top + np.log(total), terms * (count / total)[:, None]
+    logs += theta[..., SHARE, None]
+    top = reduce(np.maximum, logs.swapaxes(0, 1))
+    logs -= top[:, None]
+    terms = np.exp(logs.clip(-1.3 * _CAP, 0.0, out=logs), out=logs)
+    total = reduce(np.add, terms.swapaxes(0, 1))
+    terms *= (count / total)[:, None]
+    return top + np.log(total), terms
 
 
 def _by_group(values: Array, rows: Rows, groups: int) -> Array:

@@ -1,9 +1,10 @@
 """The best maxima of a model. A model contains simpler ones at its edges, and the best may be one of those."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
@@ -20,7 +21,10 @@ EVIDENCE = 1.92
 #: Maxima further than this below the best are not rivals.
 _OUT_OF_REACH = 10.0
 _MOST_RIVALS = 3
-_SCOUTED_ROWS = 120
+#: A life that would fit so many times among the failures is as good as a spike, unless it gains more than chance.
+_NEEDLE = 200
+#: Starts are tried on so many rows, at so much work for a step of them all, and so many go on to the whole sample.
+_SCOUTED_ROWS, _WORK, _FINALISTS = 100, 250_000, 8
 
 
 def edges(model: Model) -> dict[str, Model]:
@@ -51,9 +55,9 @@ class Search:
     """
 
     def __init__(self, sample: Sample, wary: bool) -> None:
-        self._wary = wary
+        self._places = 1 if wary else _NEEDLE
         self._sample, self._guide = sample, Likelihood(Model(), sample).guide.sample
-        self._known: dict[str, list[Peak]] = {}
+        self._known: dict[str, list[Peak] | InputError] = {}
 
     def polished(self, model: Model) -> list[Peak]:
         """The best maximum on the whole sample, and then its rivals."""
@@ -64,13 +68,19 @@ class Search:
         for number, peak in enumerate(peaks[: _MOST_RIVALS + 1]):
             whole = Likelihood(peak.model, self._sample)
             vars(whole)["guide"] = peak.likelihood
-            peaks[number] = climbed(whole, peak.theta[None], 1e-7, steps=25)[0]
+            peaks[number] = climbed(whole, peak.theta[None], 1e-4, steps=25)[0]
         return _distinct(peak for peak in peaks[: _MOST_RIVALS + 1] if peak.in_range) or [best]
 
     def maxima(self, model: Model) -> list[Peak]:
-        if repr(model) not in self._known:
-            self._known[repr(model)] = self._maxima(model)
-        return self._known[repr(model)]
+        """The maxima on the coarse version, best first."""
+        if (key := repr(model)) not in self._known:
+            try:
+                self._known[key] = self._maxima(model)
+            except InputError as refusal:
+                self._known[key] = refusal
+        if isinstance(known := self._known[key], InputError):
+            raise known
+        return known
 
     def at_edges(self, model: Model) -> dict[str, Peak]:
         """The best fit at each edge that has one."""
@@ -95,8 +105,7 @@ class Search:
             if peak.log_likelihood > floor:
                 edge, floor = [peak], peak.log_likelihood + 1e-4
         peaks = [peak for peak in self._climbs(model) if peak.log_likelihood > floor]
-        if self._wary:
-            peaks = [peak for peak in peaks if peak.places == 1 or "fewer" not in self.as_good(model, peak)]
+        peaks = [peak for peak in peaks if peak.places <= self._places or "fewer" not in self.as_good(model, peak)]
         sound = [peak for peak in peaks if peak.converged and peak.in_range]
         best = sound or edge
         to_beat = best[0].log_likelihood + EVIDENCE if best else -math.inf
@@ -105,7 +114,7 @@ class Search:
                 raise InputError(_no_maximum(peaks[0]) if peaks else _OUT_OF_RANGE)
             return best
         # One or two late failures fix no shape, but forcing them on an earlier life would distort it badly.
-        if model.free[-1, STEEPNESS]:
+        if model.free[-1, STEEPNESS] and not (sound and sound[0].held.sum(axis=1).min() > 30):
             steady = model.fixing(dict.fromkeys(model.names(len(model.kinds) - 1, STEEPNESS), 1.0))
             least = max([floor + EVIDENCE, *(peak.log_likelihood + 1e-4 for peak in sound)])
             late = [peak for peak in self._climbs(steady, late=True) if peak.converged and peak.in_range]
@@ -130,11 +139,16 @@ class Search:
                 fewer.append(held[np.argsort(peak.theta[peak.model.lives, LOCATION])])
         makers = [Starts(scout, energy) for energy in self._energies(model)]
         starts = np.concatenate([each.late() if late else each.everywhere(fewer) for each in makers])
-        if len(starts) > 12:
-            scouted = _distinct(_tidy(_distinct(climbed(scout, starts, 1e-4, steps=50), 1e-3)), 1e-3)
-            close = [peak for peak in scouted if peak.log_likelihood > scouted[0].log_likelihood - 30]
-            starts = np.array([peak.theta for peak in close[:8]])
-        return _distinct(_tidy(_distinct(climbed(likelihood, starts)))) if len(starts) else []
+        if scout is not likelihood or len(starts) > _FINALISTS:
+            # A few steps from every start, and then those that still have a hope go on, as far as the work allows.
+            work = sum(map(len, scout.sample.blocks)) * len(model.kinds) * (1 + model.free.sum())
+            if len(starts) * work > _WORK / 5:
+                peaks = _distinct(climbed(scout, starts, 1e-4, 4), 0.03)[: max(5 * _FINALISTS, _WORK // work)]
+                best = next((peak.log_likelihood for peak in peaks if not peak.spiky), -math.inf)
+                starts = np.array([peak.theta for peak in peaks if peak.log_likelihood > best - 100])
+            peaks = list(islice(_tidy(_distinct(climbed(scout, starts, 1e-4, 45), 1e-3)), _FINALISTS))
+            starts = np.array([peak.theta for peak in peaks if peak.log_likelihood > peaks[0].log_likelihood - 30])
+        return list(_tidy(_distinct(climbed(likelihood, starts))))
 
     def _energies(self, model: Model) -> Array:
         """Guesses of the activation energy: from the failures alone, and from the fit of one life."""
@@ -149,9 +163,8 @@ class Search:
         return np.array(guesses)
 
 
-def _tidy(peaks: Iterable[Peak]) -> list[Peak]:
-    ordered = (peak.ordered() if len(peak.model.lives) > 1 else peak for peak in peaks if not peak.spiky)
-    return [peak for peak in ordered if peak is not None]
+def _tidy(peaks: Iterable[Peak]) -> Iterator[Peak]:
+    return filter(None, (peak.ordered() if len(peak.model.lives) > 1 else peak for peak in peaks if not peak.spiky))
 
 
 def _distinct(peaks: Iterable[Peak], apart: float = 1e-4) -> list[Peak]:

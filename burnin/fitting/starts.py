@@ -37,7 +37,12 @@ class Starts:
             return self._placed(np.ones((1, 1, size)))
         equal = np.arange(size) * (lives - 1) // size == np.arange(lives - 1)[:, None]
         rests = [equal, *((held / held.sum(axis=0))[:, self._order] for held in fewer if len(held) == lives - 1 > 1)]
-        return self._placed(np.array([[part, *(rest * ~part)] for part in self._windows() for rest in rests], float))
+        parts = [[part, *(rest * ~part)] for part in self._windows() for rest in rests]
+        for rest in rests[1:]:
+            for k, life in enumerate(rest):  # One of the lives may be two.
+                early = life * (np.cumsum(life * self._failed.count) < (life * self._failed.count).sum() / 2)
+                parts.append([early, *rest[:k], life - early, *rest[k + 1 :]])
+        return self._placed(np.array(parts, float))
 
     def late(self) -> Array:
         """Give the last one or two failures to the last life."""
