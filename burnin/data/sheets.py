@@ -4,6 +4,7 @@ import io
 import os
 import re
 import zipfile
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -25,8 +26,10 @@ Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Rating: TypeAlias = Callable[[Sequence[str]], int]
 
 MEGABYTES = 500
-TOTAL = r"(?i)^((grand |sub-? ?)?totals?|sum|summe|gesamt|average|mean|median|合计|合計|итого)( [\w ]*)?:?$"
+_TOTAL = r"(?i)^((grand |sub-? ?)?totals?|sum|summe|gesamt|average|mean|median|合计|合計|итого)( [\w ]*)?:?$"
 _UNIT = re.compile(r"[(\[].*[)\]]|[-#%]*|°? ?[cfk]|deg ?[cf]|h|hrs?|hours|d|days|s|min|cycles|km|miles|pcs|units?")
+#: A phrase, unlike a lone word or number, is not what is left of a row of data.
+_REMARK = re.compile(r"(?![<>+-]?[.,]?\d).*[\s:]")
 _NUMERIC = re.compile(r"[+-]?[.,]?\d[\d\s.,:/e+-]*", flags=re.IGNORECASE)
 
 
@@ -75,6 +78,7 @@ def _of_frame(frame: pd.DataFrame) -> list[Column]:
     if all(name is not None and name not in frame.columns for name in rows.names):
         frame = frame.reset_index()
     for heading, series in frame.items():
+        series = series.dt.to_timestamp() if isinstance(series.dtype, pd.PeriodDtype) else series
         try:
             cells = pa.array(series, from_pandas=True)
         except (pa.ArrowException, OverflowError):
@@ -119,7 +123,7 @@ def _of_workbook(raw: bytes, wanted: str | None, rating: Rating) -> list[Column]
                 raise InputError(unknown("sheet", wanted, (each.name for each in sheets)))
             return read(names[plain(wanted)])
         tables = {each.name: read(each.name) for each in sheets if each.visible == SheetVisibleEnum.Visible}
-    except (CalamineError, zipfile.BadZipFile):
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, UnicodeError):
         raise InputError("this is no workbook, or it is damaged or has a password. Save it as xlsx or CSV.") from None
     filled = {name: columns for name, columns in tables.items() if columns}
     rated = {name: _find_headings(_top(columns)[0], rating)[1] for name, columns in filled.items()}
@@ -222,12 +226,12 @@ def _remarks(columns: list[Column]) -> Iterator[tuple[int, str]]:
     size = len(columns[0].rows)
     suspects = set(range(max(0, size - 20), size))
     if columns[0].is_text and not isinstance(columns[0].rows, pd.Index):
-        suspects |= set(np.flatnonzero(matches(columns[0].text, f"{TOTAL}|^# "))[:1000].tolist())
+        suspects |= set(np.flatnonzero(matches(columns[0].text, f"{_TOTAL}|^# "))[:1000].tolist())
     positions, at_end = np.array(sorted(suspects, reverse=True), dtype=np.intp), True
     for i, *row in zip(positions, *(each.take(positions).text.to_pylist() for each in columns), strict=True):
         filled = list(filter(None, row))
-        total = re.match(TOTAL, filled[0]) and (at_end or len(filled) < len(row))
-        alone = len(filled) == 1 < len(row) and columns[0].is_text and not re.match(r"[<>+-]?[.,]?\d", filled[0])
+        total = re.match(_TOTAL, filled[0]) and (at_end or len(filled) < len(row))
+        alone = len(filled) == 1 < len(row) and columns[0].is_text and _REMARK.match(filled[0])
         if total or filled[0].startswith("```") or (alone and (at_end or filled[0].startswith("# "))):
             yield int(i), filled[0]
         else:

@@ -87,6 +87,7 @@ def test_one_column_with_decimal_commas(read):
         ("time;status\n1,5;F\n2,5;F\n3.5;F", 'line 4: time: "3.5" has another decimal mark'),
         ("time,status\n5,failed\n1,250,failed\n", 'line 3: cell 3: "failed" lies beyond the 2 headings'),
         ('time,status\n5,"failed\n6,failed\n', "line 2: this is not CSV"),
+        (CLEAN + ",failed,", "line 4: time: an empty cell"),
         (CLEAN + ",,1202", "line 4: status: an empty cell"),
         (b"PK\x03\x04\x00\xff", "no workbook"),
         (b"PAR1 cut", "Parquet file is damaged"),

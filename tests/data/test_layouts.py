@@ -264,6 +264,12 @@ def test_a_wrong_option(read, options, message):
         read("time,status\n5,1\n9,0", **options)
 
 
+def test_a_chart_as_a_dataframe():
+    months = pd.period_range("2024-01", periods=2, freq="M", name="month")
+    frame = pd.DataFrame({"shipped": [100, 200], "2024-02": [3, None], "2024-03": [2, 4]}, index=months)
+    assert spans(read_life_data(frame)) == {(0, 1): 7, (1, 2): 2, (2, inf): 95, (1, inf): 196}
+
+
 def test_a_list_of_returns_may_skip_periods(read):
     data = read(lines("ship month,shipped,return month,returns / 2024-01,100,2024-02,3 / 2024-01,100,2024-05,2"))
     assert spans(data) == {(0, 1): 3, (3, 4): 2, (4, inf): 95}
