@@ -51,7 +51,7 @@ class Demonstration:
     def __str__(self) -> str:
         """The verdict, then the bounds."""
         sure = f"at {100 * self.confidence:.10g}% confidence"
-        seen = f"{self.failures:,} failure{'s' * (self.failures != 1)}"
+        seen = _counted(self.failures, "failure")
         period = f" in {number(self.field_hours)} h of use" if self.field_hours else ""
         bounds = [
             f"{number(value, 4)} {words}"
@@ -65,13 +65,14 @@ class Demonstration:
         lines = [f"At most {each}, {sure}." for each in bounds]
         if self.required_units is not None:
             target = f"{self.target_fit:g} FIT" if self.target_fit else f"{self.target_ppm:g} ppm{period}"
-            needed = f"{self.required_units:,} units with no more than {seen}"
+            allowed = f"no more than {seen}" if self.failures else "no failure"
+            needed = f"{_counted(self.required_units, 'unit')} with {allowed}"
             if self.units is None:
                 return f"Test {needed} to show {target} {sure}."
             more = "" if self.target_met else f": {self.required_units - self.units:,} more"
             verdict = f"{target} is {'' if self.target_met else 'not '}shown {sure}. It takes {needed}{more}."
             lines.insert(0, verdict)
-        return "\n".join([*lines, f"From {seen} in {self.units:,} units."])
+        return "\n".join([*lines, f"From {seen} in {_counted(self.units or 0, 'unit')}."])
 
 
 class _Test(Table):
@@ -112,21 +113,21 @@ class _Test(Table):
                     raise InputError(f"this needs {what}. Add --{needed.replace('_', '-')}.", key)
 
     @cached_property
-    def _counted(self) -> tuple[Array, Array]:
+    def _remaining(self) -> tuple[Array, Array]:
         """How many failures may still count after the countermeasures, and the chance of each number."""
         chances = reduce(np.convolve, ([each, 1 - each] for each in self.countermeasures), floats([1.0]))
         return floats(self.failures - len(self.countermeasures) + np.arange(len(chances))), chances
 
     def binomial(self, units: float, hazard: float) -> float:
         """The confidence that H is below `hazard`, after Clopper and Pearson."""
-        counts, chances = self._counted
+        counts, chances = self._remaining
         some_left = counts < units
         counts, chances = counts[some_left], chances[some_left]
         return float(chances @ betainc(counts + 1, units - counts, -math.expm1(-hazard)))
 
     def poisson(self, units: float, hazard: float) -> float:
         """The same from device-hours: chi-squared with 2r + 2 degrees of freedom, or 2r if a failure ended the test."""
-        counts, chances = self._counted
+        counts, chances = self._remaining
         return float(chances @ gammainc(counts + (not self.stopped_at_failure), units * hazard))
 
     def bound(self, confidence_in: Callable[[float, float], float], units: float) -> float:
@@ -157,6 +158,10 @@ def _first(holds: Callable[[float], bool], low: float, high: float, tolerance: f
     while high - low > tolerance and low < (middle := (low + high) / 2) < high:
         low, high = (low, middle) if holds(middle) else (middle, high)
     return high
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _ppm(hazard: float) -> float:
