@@ -171,7 +171,8 @@ class Column:
                 return np.fmax(point, comma)
             marks = {mark for each in origin.numeric for mark in each._marks}
             if len(marks) != 1:
-                if origin.separator == ";" or (origin.separator != "," and not all_points):
+                ungrouped = ((point == comma) & (point >= 1000)).any() and not (point > comma).any()
+                if origin.separator == ";" or not (origin.separator == "," or all_points or ungrouped):
                     problem = "has a mark that may set off decimals or thousands."
                     self.refuse(unclear, f"{problem} Pass --decimal . or {option('decimal', ',')}.")
                 first = int(np.argmax(unclear))

@@ -71,6 +71,12 @@ def test_thousands_or_decimals(read, cells, options, times):
     assert list(read(f"time;status\n{cells}", **options).time) == times
 
 
+def test_a_point_beside_unmarked_thousands_is_decimal(read):
+    data = read("time\tstatus\n12.125\tF\n1300\tS")
+    assert list(data.time) == [12.125, 1300]
+    assert "was read as 12.125" in data.warnings[0]
+
+
 def test_one_column_with_decimal_commas(read):
     assert list(read("hours\n1,5\n20,25\n").time) == [1.5, 20.25]
 
