@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 __all__ = [
-    "Uncertainty",
     "ESS",
     "AccuracyWarning",
     "AdditiveHazard",
@@ -56,6 +55,7 @@ __all__ = [
     "Study",
     "TemperatureCycling",
     "TimeMap",
+    "Uncertainty",
     "Uniform",
     "Voltage",
     "Warranty",
@@ -110,7 +110,6 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
-    from burnin.study.uncertainty import Uncertainty
     from burnin.criteria.mission import Mission
     from burnin.criteria.policy import Cycle, Period, Policy
     from burnin.criteria.risk import Risk
@@ -153,6 +152,7 @@ if TYPE_CHECKING:
     from burnin.study.planning import plan
     from burnin.study.result import Plan
     from burnin.study.study import Study
+    from burnin.study.uncertainty import Uncertainty
     from burnin.tables.decisions import Choices, Range
     from burnin.tables.priced import Price
 else:

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from burnin import __version__
-from burnin.cli.progress import showing_progress
 from burnin.cli.demonstrate import demonstrate
 from burnin.cli.fit import fit
 from burnin.cli.output import AsJson, show
+from burnin.cli.progress import showing_progress
 from burnin.errors import InputError, located
 
 if TYPE_CHECKING:

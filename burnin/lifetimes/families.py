@@ -247,7 +247,7 @@ class Beta(Invertible):
 
     def log_density(self, t: Array) -> Array:
         inside = special.xlogy(self.a - 1, t) + special.xlog1py(self.b - 1, -t) - special.betaln(self.a, self.b)
-        return np.where(t <= 1, inside, -np.inf)
+        return floats(np.where(t <= 1, inside, -np.inf))
 
     def _hazard(self, t: Array) -> Array:
         spent = self._cumulative_hazard(t)
@@ -255,11 +255,12 @@ class Beta(Invertible):
 
     def _cumulative_hazard(self, t: Array) -> Array:
         below = special.betainc(self.a, self.b, np.minimum(t, 1.0))
-        return np.where(below < 0.5, -np.log1p(-below), -np.log(special.betaincc(self.a, self.b, np.minimum(t, 1.0))))
+        above = special.betaincc(self.a, self.b, np.minimum(t, 1.0))
+        return floats(np.where(below < 0.5, -np.log1p(-below), -np.log(above)))
 
     def _inverse(self, h: Array) -> Array:
         early = special.betaincinv(self.a, self.b, -np.expm1(-h))
-        return np.where(h < 0.5, early, special.betainccinv(self.a, self.b, np.exp(-h)))
+        return floats(np.where(h < 0.5, early, special.betainccinv(self.a, self.b, np.exp(-h))))
 
 
 class InverseGaussian(Table, Lifetime):

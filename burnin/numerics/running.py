@@ -39,7 +39,12 @@ class Running:
     def __init__(
         self, function: Function, shape: tuple[int, ...], low: float, high: float, breaks: Sequence[Values]
     ) -> None:
-        self._function, self._low, self._top, self._shape = function, low, min(np.log(floats(high) / low), 700.0) + 1e-9, shape
+        self._function, self._low, self._top, self._shape = (
+            function,
+            low,
+            min(float(np.log(floats(high) / low)), 700.0) + 1e-9,
+            shape,
+        )
         self._panel, tolerance = (FINE, 1e-9) if effort() == Effort.FULL else (COARSE, 1e-4)
         count = int(self._top / _WIDEST) + 1
         edges = np.concatenate([_BELOW, np.arange(count + 1) * (self._top / count)])

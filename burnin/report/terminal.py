@@ -7,9 +7,9 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from burnin.criteria.measures import MEASURES
-from burnin.study.comparing import Comparison
 from burnin.report.fit_view import fit_summary
 from burnin.report.grid import grid
+from burnin.study.comparing import Comparison
 from burnin.study.describing import Description
 from burnin.study.fitted import FittedPopulation
 from burnin.study.result import Plan, actions

@@ -52,7 +52,9 @@ def with_confidence(plan: Plan, chosen: Figures, baseline: Figures, scenarios: S
         "objective_interval": _interval(objectives, plan.objective, table, False),
         "probability_worthwhile": float(pays.mean()) if plan.study.screen else None,
         "probability_feasible": float(holds.mean()),
-        "value_of_information": max(float(regret[solvable].mean()), 0.0) if solvable.any() and not average.broken else np.nan,
+        "value_of_information": max(float(regret[solvable].mean()), 0.0)
+        if solvable.any() and not average.broken
+        else np.nan,
         "sensitivity": _sensitivity(scenarios.inputs, objectives, {name: optima[name] for name in decisions}),
     }
     notes = list(_warnings(plan, found, solvable, dict(zip(chosen.measures, measures, strict=True))))
@@ -72,7 +74,10 @@ def _interval(values: Array, nominal: float, table: Uncertainty, is_decision: bo
     below = np.mean(values < nominal) + np.mean(values == nominal) / 2
     bias = 0.0 if table.inputs else np.clip(special.ndtri(below), -0.5, 0.5)
     levels = special.ndtr(2 * bias + special.ndtri((1 + table.confidence) / 2) * floats([-1, 1]))
-    return [float(np.quantile(values, level, method=side)) for level, side in zip(levels, ("lower", "higher"), strict=True)]
+    return [
+        float(np.quantile(values, levels[0], method="lower")),
+        float(np.quantile(values, levels[1], method="higher")),
+    ]
 
 
 def _sensitivity(inputs: dict[str, Array], objectives: Array, optima: dict[str, Array]) -> list[dict[str, Any]]:

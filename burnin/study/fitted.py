@@ -48,15 +48,20 @@ class FittedPopulation(Traits, FitOptions, Mixture):
     def sample(self, size: int, rng: np.random.Generator | int | None = None) -> Array:
         return self._stated.sample(size, rng)
 
-    def resampled(self, rng: np.random.Generator) -> Population:
-        """The population of one bootstrap replicate of the fit, for the engine."""
-        return self._in_the_field(self.fit.resampled(rng))
+    def without_data(self) -> "FittedPopulation":
+        """The same units, from the finished fit: a copy of it will not fit again."""
+        kept = (
+            self.model_fields_set - {"data", "fit", *FitOptions.model_fields}
+            | {"use_temperature_c"} & self.model_fields_set
+        )
+        return FittedPopulation(fit=self.fit, **{key: getattr(self, key) for key in kept})
 
     @cached_property
     def _stated(self) -> Population:
-        return self._in_the_field(self.fit)
+        return self.in_the_field(self.fit)
 
-    def _in_the_field(self, fit: Fit) -> Population:
+    def in_the_field(self, fit: Fit) -> Population:
+        """The population of this fit, or of a bootstrap replicate of it."""
         units = fit.population(
             self.data_acceleration, use_temperature_c=self.use_temperature_c, weak_above=self.weak_above
         )

@@ -12,11 +12,11 @@ from burnin.errors import AccuracyWarning, InputError
 from burnin.numerics.arrays import Array, quietly
 from burnin.screens.screen import Screening
 from burnin.study.confidence import with_confidence
-from burnin.study.robust import robustly
-from burnin.study.scenarios import Scenarios
 from burnin.study.figures import Figures, ranked
 from burnin.study.option import Evaluation, Option
 from burnin.study.result import Plan
+from burnin.study.robust import robustly
+from burnin.study.scenarios import Scenarios
 from burnin.study.study import Study, checked, settings_of
 from burnin.wording import number
 
@@ -29,7 +29,9 @@ def plan(study: Study) -> Plan:
 
         def best(screened: bool) -> Figures:
             options = Option.all_of(study, screened)
-            return ranked(robustly(each, scenarios, table) if scenarios and table else Figures(each) for each in options)[0]
+            return ranked(
+                robustly(each, scenarios, table) if scenarios and table else Figures(each) for each in options
+            )[0]
 
         chosen = best(screened=True)
         baseline = best(screened=False) if study.screen else chosen

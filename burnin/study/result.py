@@ -63,17 +63,18 @@ class Plan:
         return "burn-in" if all(each.kind == "burn-in" for each in self.study.screen) else "screening"
 
     def __str__(self) -> str:
-        return "  ".join([self._verdict(), *self._confidence()])
+        return "\n".join([self._verdict(), *self._confidence()])
 
     def _confidence(self) -> Iterator[str]:
         if self.uncertainty is None or self.intervals is None or self.status == "infeasible":
             return
         found = self.uncertainty
         if found["choose"] != "nominal":
-            where = "over the scenarios" if found["choose"] == "average" else "over the worst scenarios"
-            yield f"The plan is the best on average {where}, where the goal comes to {number(found['objective'])}."
+            which = "all" if found["choose"] == "average" else "the worst"
+            yield f"Chosen for {which} scenarios, where the goal averages {number(found['objective'])}."
+        sure = f"With {share(found['confidence'])} confidence"
         for name, (low, high) in self.intervals["decisions"].items():
-            yield f"The best {name} lies from {number(low)} to {number(high)} ({share(found['confidence'])} confidence)."
+            yield f"{sure}, the best {name} is {' to '.join(dict.fromkeys(map(number, (low, high))))}."
         if (chance := found["probability_worthwhile"]) is not None:
             count = "all" if chance == 1 else "none" if chance == 0 else share(chance, 2)
             yield f"The {self.screening} pays in {count} of {found['scenarios']:,} scenarios."

@@ -3,13 +3,13 @@ import math
 
 import numpy as np
 import pytest
-from burnin.study.option import Evaluation, Option
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import optimize
 
 import burnin
 from burnin.numerics.arrays import quietly
+from burnin.study.option import Evaluation, Option
 from tests.support import between, board, close, exponential, plan, two_kinds, weibull
 
 MISSION = {"duration": 8760, "failure_cost": 900}
@@ -41,7 +41,9 @@ def test_no_feasible_point_of_a_dense_grid_beats_the_plan(seed):
     best = burnin.plan(study)
     top = min(study.decisions["burn_in.duration"].max, 1e5)
     with quietly():
-        costs, [margins] = Evaluation(Option(study, None, screened=True), {"burn_in.duration": np.geomspace(1e-6, top, 2000)}).terms()
+        costs, [margins] = Evaluation(
+            Option(study, None, screened=True), {"burn_in.duration": np.geomspace(1e-6, top, 2000)}
+        ).terms()
     if best.status == "infeasible":
         assert not (margins >= 0).any()
     else:
