@@ -61,6 +61,7 @@ __all__ = [
     "Warranty",
     "Wear",
     "Weibull",
+    "batch",
     "compare",
     "demonstrate",
     "describe",
@@ -96,6 +97,7 @@ _HOMES = {
     "screens.ess": "ESS",
     "screens.precipitation": "RandomVibration TemperatureCycling",
     "screens.shock": "Shock dominates",
+    "study.batching": "batch",
     "study.comparing": "Comparison compare",
     "study.describing": "Description describe",
     "study.fitted": "FittedPopulation",
@@ -144,6 +146,7 @@ if TYPE_CHECKING:
     from burnin.screens.ess import ESS
     from burnin.screens.precipitation import RandomVibration, TemperatureCycling
     from burnin.screens.shock import Shock, dominates
+    from burnin.study.batching import batch
     from burnin.study.comparing import Comparison, compare
     from burnin.study.describing import Description, describe
     from burnin.study.fitted import FittedPopulation

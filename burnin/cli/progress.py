@@ -5,7 +5,7 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from burnin.work import heard_by
+from burnin.jobs import heard_by
 
 
 @contextmanager

@@ -18,7 +18,7 @@ from burnin.tables.decisions import Decision, Range
 from burnin.wording import number
 
 #: A constraint that is missed by less than this share is met: the gap is rounding.
-_ROUNDING = 1e-13
+ROUNDING = 1e-13
 
 
 class Figures:
@@ -45,9 +45,9 @@ class Figures:
         cost, margins = self.evaluation.terms()
         gaps = [-float(np.nan_to_num(np.ravel(each)[-1], nan=-np.inf)) for each in margins]
         self.broken = [
-            self._shortfall(each) for each, gap in zip(option.constraints, gaps, strict=True) if gap > _ROUNDING
+            self._shortfall(each) for each, gap in zip(option.constraints, gaps, strict=True) if gap > ROUNDING
         ]
-        self.rank, self.violation = _limit(cost)[0], sum(gap for gap in gaps if gap > _ROUNDING)
+        self.rank, self.violation = _limit(cost)[0], sum(gap for gap in gaps if gap > ROUNDING)
 
     @property
     def decisions(self) -> dict[str, float]:

@@ -10,17 +10,22 @@ from burnin.errors import InputError, located, unknown
 
 
 def parse_override(text: str) -> tuple[str, Any]:
-    """Split PATH=VALUE. The value is read as TOML, or failing that as a number or as plain text."""
+    """Split PATH=VALUE."""
     path, equals, value = (part.strip() for part in text.partition("="))
     if not equals or not path or not value:
         raise InputError("this is not PATH=VALUE. Write it like mission.duration=8760.", f"--set {text}")
+    return path, parse_value(value)
+
+
+def parse_value(text: str) -> Any:
+    """TOML, or failing that a number or plain text."""
     try:
-        return path, tomllib.loads(f"value = {value}")["value"]
+        return tomllib.loads(f"value = {text}")["value"]
     except (ValueError, RecursionError):
         try:
-            return path, float(value)
+            return float(text)
         except ValueError:
-            return path, value
+            return text
 
 
 def override(study: dict[str, Any], values: Mapping[str, Any], source: str = "--set") -> None:

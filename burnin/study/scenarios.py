@@ -8,6 +8,7 @@ from functools import partial, reduce
 import numpy as np
 
 from burnin.errors import InputError, located
+from burnin.jobs import counted, spread
 from burnin.numerics.arrays import Array, Values, floats, quietly
 from burnin.study.fitted import FittedPopulation
 from burnin.study.option import Evaluation, Option
@@ -15,7 +16,6 @@ from burnin.study.stack import Stack
 from burnin.study.study import Study
 from burnin.study.uncertainty import Uncertainty
 from burnin.study.varying import varied
-from burnin.work import counted, spread
 
 _BLOCK = 40
 

@@ -3,13 +3,17 @@
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from burnin.errors import AccuracyWarning
 from burnin.numerics.arrays import Array, Values, floats
+from burnin.numerics.line_search import TIE
 from burnin.optimize.rows import Flags, Index, Optima, solve_rows
+from burnin.study.figures import ROUNDING
 from burnin.study.option import Evaluation, Option
-from burnin.study.study import Study
+from burnin.study.study import Study, settings_of
 from burnin.study.varying import NotArrays, rows_of, stacked
 
 
@@ -62,6 +66,43 @@ class Stack:
                 values[name][row], endless[name][row] = solution.values[name], name in solution.endless
         return Solutions(values, endless)
 
+    def planned(self) -> tuple[dict[str, Any], Flags]:
+        """Each row's status, policy, decisions and measures; and which rows are ordinary, so that these hold.
+
+        The others need a warning, or a limit that has not settled. A missed accuracy raises its warning.
+        """
+        first = rows_of(self.study, 0)
+        best, rank = self._best(Option.all_of(first, screened=True), with_measures=True)
+        best["status"] = np.full(self.size, "optimal" if first.decisions or len(first.policy) > 1 else "evaluated")
+        if first.screen:
+            best["worthwhile"] = self._best(Option.all_of(first, screened=False), False)[1] - rank > TIE * np.abs(rank)
+        return best, best.pop("ordinary") & np.isfinite(rank) & (best["screen_yield"] >= 0.5)
+
+    def _best(self, options: Sequence[Option], with_measures: bool) -> tuple[dict[str, Any], Array]:
+        best: dict[str, Any] = {}
+        least, ordinary = np.full(self.size, np.inf), np.ones(self.size, dtype=bool)
+        for number, like in enumerate(options):
+            solved = self.solved(like)
+            with warnings.catch_warnings(action="error" if with_measures else "ignore", category=AccuracyWarning):
+                evaluation = self.evaluate(like, solved.values)
+                cost, margins = evaluation.terms()
+                names = like.study.measures_under(like.policy) if with_measures else []
+                found: dict[str, Any] = {name: evaluation(name) for name in names}
+                found |= {"objective": evaluation.objective()} if with_measures else {}
+                if any(each.any() for each in solved.endless.values()):
+                    nearer = {name: np.where(solved.endless[name], x / 2, x) for name, x in solved.values.items()}
+                    ordinary &= np.isclose(self.evaluate(like, nearer).terms()[0], cost, rtol=1e-9, atol=0)
+            for name, values in solved.values.items():
+                found[name] = np.where(solved.endless[name], np.inf, values)
+                ordinary &= ~solved.endless[name] | (name not in settings_of(like.screens))
+            rank = np.where(_allowed(cost, [each + ROUNDING for each in margins]), cost, np.inf)
+            wins = (rank < least - TIE * np.abs(rank)) | (number == 0)
+            ordinary &= ~(wins & np.isnan(np.broadcast_arrays(cost, *found.values())).any(axis=0))
+            found["policy"] = np.array(like.policy.label if like.policy else "", dtype=object)
+            best = {key: np.where(wins, found.get(key, np.nan), best.get(key, np.nan)) for key in best | found}
+            least = np.where(wins, rank, least)
+        return best | {"ordinary": ordinary}, least
+
     def _together(self, first: Option, name: str) -> Optima:
         axis, far, lives = first.axes()[name], first.far(), first.study.units.time_scales()
 
@@ -70,8 +111,7 @@ class Stack:
 
             def score(x: Array) -> Array:
                 cost, margins = Evaluation(option, {name: axis.value(x), **far}).terms()
-                allowed = np.all(np.broadcast_arrays(cost == cost, *(each >= 0 for each in margins)), axis=0)
-                return np.broadcast_to(np.where(allowed, cost, np.inf), (len(x), len(rows)))
+                return np.broadcast_to(np.where(_allowed(cost, margins), cost, np.inf), (len(x), len(rows)))
 
             return score
 
@@ -79,3 +119,7 @@ class Stack:
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             found = solve_rows(problem, axis, stretch + np.zeros(self.size))
         return Optima(axis.value(found.x), found.endless, found.unsure)
+
+
+def _allowed(cost: Array, margins: Sequence[Array]) -> Flags:
+    return np.asarray(np.all(np.broadcast_arrays(~np.isnan(cost), *(each >= 0 for each in margins)), axis=0))
