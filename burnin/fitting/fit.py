@@ -140,8 +140,6 @@ def _check_suits(name: str, model: Model, data: LifeData) -> None:
         return
     if data.unit is None or not data.unit.any():
         raise InputError(f'{name} needs several units, and the rows of each. Name them in the column "unit".')
-    if not model.process and ((data.time < data.upper) & (data.upper < np.inf)).any():
-        raise InputError(f"{name} needs exact failure times. Fit {name.replace('shared-', '')}.")
     if np.bincount(data.unit, data.count * (data.upper < np.inf)).max() > _MOST_FAILURES_OF_A_UNIT:
         raise InputError("one unit has over a million failures. Fit a model without a frailty to each unit.")
 

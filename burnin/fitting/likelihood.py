@@ -13,6 +13,7 @@ from typing import Self
 import numpy as np
 from scipy import special
 
+from burnin.fitting.inspected import log_mean_rest
 from burnin.fitting.models import ENERGY, LOCATION, SHARE, STEEPNESS, VARIANCE, Model
 from burnin.fitting.sample import Rows, Sample
 from burnin.numerics.arrays import Array, Values, floats
@@ -157,36 +158,52 @@ class Likelihood:
 
     def _add_groups(self, theta: Array, gradient: Array) -> Array:
         """A group with d failures and the total H gives (1 + v H) ** -(1 / v + d) times the product of (1 + j v)."""
-        sample, process = self.sample, self.model.process
-        weights, (failures, beyond) = sample.weights, self._failures_by_group
+        failed, between, working, entered = self.sample.blocks
+        weights, (failures, beyond) = self.sample.weights, self._failures_by_group
         variance = np.exp(theta[:, :, VARIANCE]) if self.model.frailty else np.full((len(theta), 1), 1e-30)
-        ages = {rows: _Ages(self.model, theta, rows.y, rows.x) for rows in sample.blocks}
+        before = replace(between, y=between.since)
+        ages = {rows: _Ages(self.model, theta, rows.y, rows.x) for rows in (*self.sample.blocks, before) if len(rows)}
+
+        def summed(signs: dict[Rows, int]) -> Array:
+            parts = (
+                sign * _by_group(ages[rows].spent, rows, len(weights)) for rows, sign in signs.items() if len(rows)
+            )
+            return sum(parts, np.zeros((len(theta), len(weights))))
+
+        def add_gradient(signs: dict[Rows, int], by_sum: Array) -> None:
+            for rows in filter(len, signs):
+                ages[rows].add_gradient(gradient, signs[rows] * rows.count * (weights * by_sum)[:, None, rows.unit])
+
         steps = variance * np.arange(len(beyond))
         total = (np.log1p(steps) * beyond).sum(axis=1)
         gradient[:, 0, VARIANCE] += (steps / (1 + steps) * beyond).sum(axis=1)
-
-        def add_exposure(signs: dict[Rows, int], failures: Values, weights: Array) -> Array:
-            spent = sum(sign * _by_group(ages[rows].spent, rows, len(weights)) for rows, sign in signs.items())
-            log_load, frailty = np.log1p(variance * spent), (1 + variance * failures) / (1 + variance * spent)
-            gradient[:, 0, VARIANCE] += (weights * (log_load / variance - frailty * spent)).sum(axis=1)
-            for rows, sign in signs.items():
-                ages[rows].add_gradient(gradient, -sign * rows.count * (weights * frailty)[:, None, rows.unit])
-            return floats(-(weights * (1 / variance + failures) * log_load).sum(axis=1))
-
-        if process:
-            total += add_exposure({sample.working: 1, sample.entered: -1}, failures, weights)
-        else:
-            total += add_exposure({sample.working: 1, sample.failed: 1}, failures, weights)
-            total += add_exposure({sample.entered: 1}, 0.0, -weights)
-        exact, count = ages[sample.failed], weights[sample.failed.unit] * sample.failed.count
-        total += (count * exact.log_rate).sum(axis=(1, 2))
-        exact.add_gradient(gradient, np.zeros_like(exact.spent), count)
-        if len(rows := sample.between):
-            start, end = _Ages(self.model, theta, rows.since, rows.x), ages[rows]
-            gap, count = _gap(start, end), weights[rows.unit] * rows.count
-            total += (count * np.log(gap)).sum(axis=(1, 2))
-            end.add_gradient(gradient, count / gap)
-            start.add_gradient(gradient, -count / gap)
+        # Repairs before a late entry are merely unseen, but a life that enters late has survived until then.
+        exposed = {working: 1, entered: -1} if self.model.process else {working: 1, failed: 1, before: 1}
+        survived = [({entered: 1}, 0 * failures, -1)] if len(entered) and not self.model.process else []
+        for signs, seen, sign in [(exposed, failures, 1), *survived]:
+            spent = summed(signs)
+            log_load, frailty = np.log1p(variance * spent), (1 + variance * seen) / (1 + variance * spent)
+            total -= sign * (weights * (1 / variance + seen) * log_load).sum(axis=1)
+            gradient[:, 0, VARIANCE] += sign * (weights * (log_load / variance - frailty * spent)).sum(axis=1)
+            add_gradient(signs, -sign * frailty)
+        if len(failed):
+            count = weights[failed.unit] * failed.count
+            total += (count * ages[failed].log_rate).sum(axis=(1, 2))
+            ages[failed].add_gradient(gradient, np.zeros_like(ages[failed].spent), count)
+        if len(between):
+            gap = _gap(ages[before], ages[between])
+            total += (weights[between.unit] * between.count * np.log(gap)).sum(axis=(1, 2))
+            by_gap = between.count / gap
+            if not self.model.process:
+                gammas = zip(1 / variance + failures, 1 / variance + summed(exposed), gap[:, 0], strict=True)
+                rests = (log_mean_rest(*each, between) for each in gammas)
+                rest, by_shape, by_rate, more = map(np.array, zip(*rests, strict=True))
+                total += (weights * rest).sum(axis=1)
+                gradient[:, 0, VARIANCE] -= (weights * (by_shape + by_rate) / variance).sum(axis=1)
+                add_gradient(exposed, by_rate)
+                by_gap += more[:, None]
+            ages[between].add_gradient(gradient, weights[between.unit] * by_gap)
+            ages[before].add_gradient(gradient, -weights[between.unit] * by_gap)
         return floats(total)
 
     @cached_property

@@ -151,7 +151,7 @@ class Peak:
         return climbed(self.likelihood, model.relative(theta)[None], steps=0)[0]
 
 
-def climbed(likelihood: Likelihood, starts: Array, tolerance: float = 1e-7, steps: int = 200) -> list[Peak]:
+def climbed(likelihood: Likelihood, starts: Array, tolerance: float = 1e-9, steps: int = 200) -> list[Peak]:
     """Newton's method in a trust region from each start, until a step promises less than `tolerance`; best first."""
     if not len(starts):
         return []

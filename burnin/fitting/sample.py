@@ -22,13 +22,22 @@ def merged(data: LifeData) -> LifeData:
         # Labels that are never repeated are serial numbers, and would only keep ties apart.
         unit = np.unique(unit, return_inverse=True)[1]
         unit = unit if data.repairable or unit.max() + 1 < len(unit) else None
-    given = {"upper": data.upper, "time": data.time, "entry": data.entry, "temperature_c": data.temperature_c}
+    entry = _entries(data, unit) if data.repairable and unit is not None else data.entry
+    given = {"upper": data.upper, "time": data.time, "entry": entry, "temperature_c": data.temperature_c}
     columns = {name: each for name, each in {**given, "unit": unit, "count": data.count}.items() if each is not None}
     blocks = [
         _distinct([_only(each, kind) for each in columns.values()]) for kind in (exact, ~exact & ~working, working)
     ]
     joined: dict[str, Any] = dict(zip(columns, map(np.concatenate, zip(*blocks, strict=True)), strict=True))
     return replace(data, unit=joined.pop("unit", None), **joined)
+
+
+def _entries(data: LifeData, unit: NDArray[np.intp]) -> Array:
+    """A history is watched from the last entry before its first event, whichever of its rows gives that."""
+    first, entry = np.full(unit.max() + 1, np.inf), np.zeros(unit.max() + 1)
+    np.minimum.at(first, unit, np.where(data.upper < np.inf, data.upper, np.inf))
+    np.maximum.at(entry, unit, np.where(data.entry < first[unit], data.entry, 0.0))
+    return entry[unit]
 
 
 def _only(column: NDArray[Any], rows: NDArray[np.bool_]) -> NDArray[Any]:

@@ -1,17 +1,13 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
 
 import burnin
+from tests.fitting.simulating import life_test
 from tests.support import SHARED, close, needs_shared, two_kinds, weibull
-
-
-def life_test(population, units, end, seed=0):
-    """Simulated, with a tenth of the units withdrawn early."""
-    rng = np.random.default_rng(seed)
-    lives, stops = population.sample(units, rng), np.minimum(end, rng.uniform(0, 10 * end, units))
-    return pd.DataFrame({"time": np.minimum(lives, stops), "status": np.where(lives < stops, "failed", "censored")})
 
 
 def log_likelihood(population, data):
@@ -124,18 +120,23 @@ def test_a_study_puts_the_fit_on_field_time_and_passes_on_its_warnings():
     assert burnin.plan(burnin.Study(population=population)).warnings == population.fit.warnings != []
 
 
+BEST = json.loads((SHARED / "data" / "fits.json").read_text())["data"] if SHARED.is_dir() else {}
+SPELT = {"lfp_weibull": "weibull-lfp", "power_law_gamma_frailty": "power-law-process-gamma-frailty"}
+
+
 @needs_shared
-@pytest.mark.parametrize(
-    ("name", "model", "best"),
-    [
-        ("aarset_devices", "weibull-mixture", -212.932284),
-        ("air_conditioners", "weibull-mixture", -1173.567675),
-        ("air_conditioners", "exponential", -1178.766029),
-        ("ic_limited_failure", "auto", -293.032888),
-    ],
-)
-def test_best_known_likelihoods_on_real_data(name, model, best):
-    assert burnin.fit(SHARED / "data" / f"{name}.csv", model).log_likelihood == pytest.approx(best, abs=1e-5)
+@pytest.mark.parametrize(("name", "model"), [(name, model) for name in BEST for model in BEST[name]])
+def test_best_known_likelihoods_and_their_rivals_on_real_data(name, model):
+    fit, best = burnin.fit(SHARED / "data" / name, SPELT.get(model, model.replace("_", "-"))), BEST[name][model]
+    expected = [each["log_likelihood"] for each in (best, *best.get("other_regular_maxima", ()))]
+    found = [fit.log_likelihood, *(rival["log_likelihood"] for rival in fit.rivals)]
+    assert found[: len(expected)] == pytest.approx(expected, abs=1e-5)
+
+
+@needs_shared
+@pytest.mark.parametrize(("name", "model"), [("device_a", "arrhenius-lognormal"), ("valve_seats", "power-law-process")])
+def test_auto_picks_the_published_model(name, model):
+    assert burnin.fit(SHARED / "data" / f"{name}.csv").model == model
 
 
 @needs_shared
