@@ -8,14 +8,17 @@ from typing import TypeAlias
 
 import numpy as np
 
+from burnin.criteria.lot import Lot
 from burnin.criteria.mission import Mission
 from burnin.criteria.policy import Cycle, Policy
 from burnin.criteria.risk import Risk
 from burnin.criteria.service import Service
+from burnin.criteria.usage import keeps_unit, use
 from burnin.criteria.warranty import Warranty
 from burnin.numerics.arrays import Array, floats, log_sum, weighted
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Units
+from burnin.populations.work_scale import Scale, on_scale
 from burnin.populations.worst import Worst, worst
 from burnin.screens.screen import Screening
 
@@ -32,6 +35,11 @@ class Need(Enum):
     WARRANTY = "a [warranty] table. Add one"
     POLICY = "a [[policy]] that goes on replacing units. Add one"
     DOWNTIME = 'downtimes. Give the policy a "failure_downtime", "repair_downtime" or "planned_downtime"'
+    LOT = 'a [lot] table. Add one with a "size"'
+    SAME_UNITS = 'units that stay with their lot. Maintain them with unit = "same"'
+    WORK = 'the rate at which units work. Give the population, or each component, an "efficiency"'
+    CYCLE_TIME = 'a policy on the clock, if it changes units within a cycle. Use "cost_per_work" as the goal'
+    CYCLE_WORK = 'a policy on the work scale, if it changes units within a cycle. Give it measured_by = "work"'
 
 
 def provided(population: Mixture, mission: Mission, stated: Iterable[Need]) -> set[Need]:
@@ -43,9 +51,21 @@ def provided(population: Mixture, mission: Mission, stated: Iterable[Need]) -> s
         Need.SOUND: not all(part.weak for part in parts),
         Need.MISSION: None not in lengths,
         Need.ONE_MISSION: all(each == lengths[0] and not isinstance(each, str) for each in lengths),
+        Need.WORK: all("efficiency" in part.traits for part in parts),
         Need.JOB: mission.job_time is not None or all("job_time" in part.traits for part in parts),
     }
     return {need for need in met if met[need]}.union(stated)
+
+
+def allowed(policy: Policy | None, population: Mixture, lot: Lot | None) -> set[Need]:
+    """The needs that are met unless the policy changes units within its cycle."""
+    needs = {Need.SAME_UNITS, Need.CYCLE_TIME, Need.CYCLE_WORK}
+    matters = lot or any("efficiency" in part.traits for part in population.parts)
+    if policy is None or not matters or keeps_unit(policy):
+        return needs
+    if policy.per_mission:
+        return needs - {Need.SAME_UNITS}
+    return needs - {Need.CYCLE_TIME if policy.measured_by == "work" else Need.CYCLE_WORK}
 
 
 @dataclass(frozen=True)
@@ -57,6 +77,7 @@ class Outcome:
     risk: Risk
     warranty: Warranty | None = None
     policy: Policy | None = None
+    lot: Lot | None = None
     _known: dict[str, Array] = field(default_factory=dict)
 
     def __getitem__(self, name: str) -> Array:
@@ -66,12 +87,32 @@ class Outcome:
 
     @cached_property
     def service(self) -> Service:
-        return Service(self.screening.shipped, mission=self.mission.fixed_length)
+        scale = self.policy.measured_by if self.policy else "clock"
+        return Service(on_scale(self.screening.shipped, scale), mission=self.mission.fixed_length)
 
     @cached_property
     def shipped(self) -> Mixture:
         """The shipped units as the mission sees them, with any maintenance that they get in it."""
-        return (self.policy.in_mission(self.service) if self.policy else self.service).population
+        return self.shipped_on(self.mission.measured_by)
+
+    def shipped_on(self, scale: Scale) -> Mixture:
+        if self.policy and (maintained := self.policy.in_mission(self.service)) is not self.service:
+            return on_scale(maintained.population, scale, self.policy.measured_by)
+        return on_scale(self.screening.shipped, scale)
+
+    @cached_property
+    def on_clock(self) -> Mixture:
+        return self.shipped if self.mission.measured_by == "clock" else self.shipped_on("clock")
+
+    @cached_property
+    def lot_chances(self) -> Array:
+        assert self.lot is not None
+        return self.lot.confidence(self.screening.shipped)
+
+    @cached_property
+    def lot_mission_chances(self) -> Array:
+        assert self.lot is not None
+        return self.lot.reliability(self.shipped, self.mission)
 
     @cached_property
     def cycle(self) -> Cycle:
@@ -81,11 +122,11 @@ class Outcome:
     def downtime_ratio(self) -> Array:
         """Time down for each unit of time up."""
         assert self.policy is not None
-        return floats(self.policy.total(self.cycle, "downtime") / self.cycle.uptime)
+        return floats(self.policy.total(self.cycle, "downtime") / use(self.policy, self.service, self.cycle, "clock"))
 
     @cached_property
     def worst(self) -> Worst:
-        return worst(self.shipped, 1 - self.risk.level)
+        return worst(self.on_clock, 1 - self.risk.level)
 
 
 Compute: TypeAlias = Callable[[Outcome], Array]
@@ -148,7 +189,12 @@ def overkill_risk(outcome: Outcome) -> Array:
 
 @_measure("mean residual life", "time")
 def mean_residual_life(outcome: Outcome) -> Array:
-    return outcome.shipped.mean(Units.residual_life)
+    return outcome.on_clock.mean(Units.residual_life)
+
+
+@_measure("mean residual work", "", Need.WORK)
+def mean_residual_work(outcome: Outcome) -> Array:
+    return outcome.shipped_on("work").mean(Units.residual_life)
 
 
 @_measure("mission reliability", "share", Need.MISSION)
@@ -186,7 +232,7 @@ def hazard_loss(outcome: Outcome) -> Array:
 
 @_measure("loss on the residual life", "", Need.RISK)
 def mrl_loss(outcome: Outcome) -> Array:
-    return outcome.shipped.mean(outcome.risk.life_loss)
+    return outcome.on_clock.mean(outcome.risk.life_loss)
 
 
 @_measure("worst-case residual life", "time", Need.RISK)
@@ -202,13 +248,34 @@ def tail_mrl(outcome: Outcome) -> Array:
 @_measure("warranty claims per sale", "", Need.WARRANTY)
 def warranty_claims(outcome: Outcome) -> Array:
     assert outcome.warranty is not None
-    return outcome.warranty.claims(outcome.shipped)
+    return outcome.warranty.claims(outcome.warranty.covered(outcome.on_clock))
 
 
 @_measure("warranty cost per sale", "money", Need.WARRANTY)
 def warranty_cost(outcome: Outcome) -> Array:
     assert outcome.warranty is not None
-    return outcome.warranty.cost(outcome.shipped, outcome["warranty_claims"], outcome["screen_cost"])
+    covered = outcome.warranty.covered(outcome.on_clock)
+    return outcome.warranty.cost(covered, outcome["warranty_claims"], outcome["screen_cost"])
+
+
+@_measure("chance of a good lot", "share", Need.LOT, Need.WEAK)
+def lot_confidence(outcome: Outcome) -> Array:
+    return floats(outcome.lot_chances[0])
+
+
+@_measure("chance of a bad lot", "share", Need.LOT, Need.WEAK)
+def lot_risk(outcome: Outcome) -> Array:
+    return floats(outcome.lot_chances[1])
+
+
+@_measure("chance of a lot with no field failure", "share", Need.LOT, Need.MISSION, Need.SAME_UNITS)
+def lot_reliability(outcome: Outcome) -> Array:
+    return floats(outcome.lot_mission_chances[0])
+
+
+@_measure("chance of a lot with a field failure", "share", Need.LOT, Need.MISSION, Need.SAME_UNITS)
+def lot_failure_risk(outcome: Outcome) -> Array:
+    return floats(outcome.lot_mission_chances[1])
 
 
 @_measure("cost per shipped unit", "money")
@@ -228,15 +295,25 @@ def total_cost(outcome: Outcome) -> Array:
     return outcome["screen_cost"] + field_cost - (outcome.shipped.mean(mission.gain) if earns else 0.0)
 
 
-@_measure("cost rate", "rate", Need.POLICY)
+@_measure("cost rate", "rate", Need.POLICY, Need.CYCLE_TIME)
 def cost_rate(outcome: Outcome) -> Array:
+    return _cost_per("clock", outcome)
+
+
+@_measure("cost per unit of work", "money", Need.POLICY, Need.WORK, Need.CYCLE_WORK)
+def cost_per_work(outcome: Outcome) -> Array:
+    return _cost_per("work", outcome)
+
+
+def _cost_per(scale: Scale, outcome: Outcome) -> Array:
     policy = outcome.policy
     assert policy is not None
     discounted = np.any(policy.discount)
-    cycle = policy.cycle(replace(outcome.service, discount=policy.discount)) if discounted else outcome.cycle
-    return floats(policy.cost(cycle, outcome["screen_cost"]) / cycle.uptime)
+    service = replace(outcome.service, discount=policy.discount)
+    cycle = policy.cycle(service) if discounted else outcome.cycle
+    return floats(policy.cost(cycle, outcome["screen_cost"]) / use(policy, service, cycle, scale))
 
 
-@_measure("availability", "share", Need.POLICY, Need.DOWNTIME)
+@_measure("availability", "share", Need.POLICY, Need.DOWNTIME, Need.CYCLE_TIME)
 def availability(outcome: Outcome) -> Array:
     return 1 / (1 + outcome.downtime_ratio())

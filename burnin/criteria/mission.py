@@ -12,6 +12,7 @@ from burnin.numerics.quadrature import integral
 from burnin.populations.mixture import Mixture
 from burnin.populations.traits import Length, length_in
 from burnin.populations.units import Units
+from burnin.populations.work_scale import Scale
 from burnin.tables.fields import FINITE, POSITIVE, NonNegative, formula_in
 from burnin.tables.table import Table
 
@@ -32,6 +33,7 @@ class Mission(Table):
     replacement_cost: NonNegative = 0.0
     gain_per_time: Annotated[float | str, formula_in(("t",), FINITE)] = 0.0
     job_time: Annotated[float | str | None, formula_in((), POSITIVE)] = None
+    measured_by: Scale = "clock"
 
     @property
     def fixed_length(self) -> float:

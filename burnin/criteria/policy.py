@@ -12,6 +12,7 @@ from burnin.criteria.service import Service
 from burnin.errors import InputError, unknown
 from burnin.numerics.arrays import Array, Values, floats, weighted
 from burnin.populations.mixture import Mixture
+from burnin.populations.work_scale import Scale, on_scale
 from burnin.tables.decisions import Setting, adjustable, decided, setting
 from burnin.tables.fields import NON_NEGATIVE, POSITIVE
 from burnin.tables.priced import Priced
@@ -51,6 +52,9 @@ class Policy(Priced):
     #: If true, the cycle is one mission, and the policy changes the mission's measures instead of having a cost rate.
     per_mission: ClassVar[bool] = False
 
+    #: The scale of its ages and intervals. `cycle` gets the units on that scale, and need not know which it is.
+    measured_by: Scale = "clock"
+
     @abstractmethod
     def cycle(self, units: Service) -> Cycle:
         """The mean cycle. Decisions have been put in, perhaps as arrays; `self.value(key)` reads one."""
@@ -67,7 +71,7 @@ class Policy(Priced):
         return {}
 
     def scales(self, population: Mixture) -> dict[str, tuple[float, float]]:
-        return dict.fromkeys(self._periods(), population.time_scales())
+        return dict.fromkeys(self._periods(), on_scale(population, self.measured_by).time_scales())
 
     def worded(self) -> tuple[str, ...]:
         return () if type(self).action is Priced.action else self._periods()

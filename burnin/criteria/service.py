@@ -61,7 +61,7 @@ class Service:
     def run(self, age: Values = np.inf) -> Run:
         """Until the first catastrophic failure, or `age`."""
         t, mean = floats(age), self.population.mean
-        uptime = self.population.mean_time_in(self._ending, t)
+        uptime = self.population.mean_time_in(self._ending, lambda _: t)
         failed = mean(lambda units: self._failed(units, t))
         survived = mean(lambda units: np.exp(-self._lost(units, t))) if np.isfinite(t).all() else 0.0
         minor = any(part.traits.get("catastrophic_probability", 1) != 1 for part in self.population.parts)

@@ -135,11 +135,11 @@ class Mixture(Lifetime):
         means = (part.mean(quantity) for part in self.parts)
         return floats(sum(map(weighted, self.shares, means)))
 
-    def mean_time_in(self, life: Callable[[Units], Lifetime], t: Array) -> Array:
-        """The mean time, up to t, that passes before the end of the `life` that each unit has."""
+    def mean_time_in(self, life: Callable[[Units], Lifetime], limit: Quantity) -> Array:
+        """The mean time, up to `limit`, that passes before the end of the `life` that each unit has."""
 
         def lived(units: Units) -> Array:
-            law, now = life(units), floats(0.0)
+            law, t, now = life(units), floats(limit(units)), floats(0.0)
             if np.isinf(t).all():
                 return law.residual_life(now)
             closed = law.restricted_life(now, t)
@@ -272,3 +272,9 @@ class Survivors(Mixture):
     @property
     def parts(self) -> Sequence[Subpopulation]:
         return self.subpopulations
+
+
+def checked_population(value: object) -> Mixture:
+    if not isinstance(value, Mixture):
+        raise InputError("the first argument is not a population. Pass a Population, study.units or plan.shipped.")
+    return value

@@ -24,6 +24,7 @@ DOMAINS: dict[str, Domain] = {
     "job_time": POSITIVE,
     "activation_energy_ev": NON_NEGATIVE,
     "catastrophic_probability": SHARE,
+    "efficiency": POSITIVE,
 }
 
 #: The traits that together say what a shock does to a unit.
@@ -70,6 +71,7 @@ class Traits(Table):
     gain_per_time: Annotated[float | str | None, formula_in(("t", "z"), DOMAINS["gain_per_time"])] = None
     job_time: Annotated[float | str | None, formula_in(("z",), DOMAINS["job_time"])] = None
     activation_energy_ev: Annotated[float | str | None, formula_in(("z",), NON_NEGATIVE)] = None
+    efficiency: Annotated[float | str | None, formula_in(("z",), POSITIVE)] = None
 
     def own_traits(self) -> dict[str, Trait]:
         """The traits that are set."""

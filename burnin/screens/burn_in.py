@@ -1,7 +1,7 @@
 """Time burn-in: run the units in an oven, and scrap or repair those that fail."""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Annotated, Literal
 
 import numpy as np
@@ -15,6 +15,7 @@ from burnin.lifetimes.stress_laws import Arrhenius
 from burnin.numerics.arrays import HUGE, Array, Values, floats, weighted
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Passage, Units
+from burnin.populations.work_scale import Scale, check_efficiency, on_scale, time_per
 from burnin.screens.oven import Oven, Stay
 from burnin.screens.screen import Screen, Stage
 from burnin.tables.decisions import Setting, adjustable, decided, setting
@@ -33,6 +34,7 @@ class BurnIn(Screen):
     `on_failure` is "scrap"; "repair", which mends every failure and at the end scraps a unit with more than
     `max_failures`; or "repair-minor", which scraps only at a catastrophic failure. `cost_per_time` is paid on
     oven time: until the unit is taken out under "running" billing, and for the whole duration under "slot".
+    If the duration is `measured_by` work, each unit stays until it has done that much.
     """
 
     kind = "burn-in"
@@ -45,30 +47,32 @@ class BurnIn(Screen):
     cost_per_repair: Price = 0.0
     max_failures: Annotated[Setting | None, PlainValidator(_limit)] = None
     shock_rate: Annotated[Setting, adjustable(NON_NEGATIVE)] = 0.0
+    measured_by: Scale = "clock"
 
     def apply(self, population: Mixture) -> Stage:
         duration = floats(decided(self.duration))
 
-        def stay(units: Units) -> Lifetime:
+        def in_oven(units: Units) -> Lifetime:
             return Stay(self.oven(units), any_failure=self.on_failure == "scrap")
 
         def passage(units: Units) -> tuple[Array, Units]:
-            oven = self.oven(units)
+            oven, stay = self.oven(units), self.stay(units)
             if self.max_failures is None:
-                removal = 0.0 if self.on_failure == "repair" else stay(units).increment(floats(0.0), duration)
-                return -floats(removal), oven.after(duration)
-            return log_poisson_at_most(decided(self.max_failures), oven.exposure(duration)), oven.after(duration)
+                removal = 0.0 if self.on_failure == "repair" else in_oven(units).increment(floats(0.0), stay)
+                return -floats(removal), oven.after(stay)
+            return log_poisson_at_most(decided(self.max_failures), oven.exposure(stay)), oven.after(stay)
 
         def repairs(units: Units) -> Array:
-            oven = self.oven(units)
-            return oven.exposure(duration) if self.on_failure == "repair" else oven.minor_failures(duration)
+            oven, stay = self.oven(units), self.stay(units)
+            return oven.exposure(stay) if self.on_failure == "repair" else oven.minor_failures(stay)
 
         log_yield, survivors = population.after(Passage(passage))
 
         @cache
         def time() -> Values:
-            whole = self.billing == "slot" or self.on_failure == "repair"
-            return duration if whole else population.mean_time_in(stay, duration)
+            if self.billing == "running" and self.on_failure != "repair":
+                return population.mean_time_in(in_oven, self.stay)
+            return population.mean(self.stay) if self.measured_by == "work" else duration
 
         def spend() -> Values:
             hourly, mending = self.price("cost_per_time"), self.price("cost_per_repair")
@@ -77,6 +81,10 @@ class BurnIn(Screen):
             return self.price("cost_per_unit") - self.price("cost_per_scrap") * np.expm1(log_yield) + oven + bench
 
         return Stage(survivors, log_yield, spend, time)
+
+    def stay(self, units: Units) -> Array:
+        """The oven time of a unit that is not taken out."""
+        return weighted(decided(self.duration), time_per(self.measured_by, units))
 
     def oven(self, units: Units) -> Oven:
         energy = units.traits.get("activation_energy_ev")
@@ -97,9 +105,11 @@ class BurnIn(Screen):
         return "duration", "max_failures"
 
     def scales(self, population: Mixture) -> dict[str, tuple[float, float]]:
-        return {"duration": population.time_scales()}
+        return {"duration": on_scale(population, self.measured_by).time_scales()}
 
     def suits(self, population: Mixture) -> None:
+        if self.measured_by == "work":
+            check_efficiency(population)
         laws = [law for law in laws_of(self.acceleration) if isinstance(law, Arrhenius)]
         without = [part.name for part in population.parts if "activation_energy_ev" not in part.traits]
         if without and any(law.activation_energy_ev is None for law in laws):
@@ -115,7 +125,7 @@ class BurnIn(Screen):
             )
 
     def warnings(self, entering: Mixture) -> Iterator[str]:
-        laws, duration = laws_of(self.acceleration), floats(decided(self.duration))
+        laws = laws_of(self.acceleration)
         typical = [part.typical() for part in entering.parts]
         if any("activation_energy_ev" in units.traits for units in typical) and not any(
             isinstance(law, Arrhenius) for law in laws
@@ -123,8 +133,8 @@ class BurnIn(Screen):
             yield "the population's activation_energy_ev has no effect, since the acceleration has no temperature."
         if self.on_failure == "repair-minor" and all("catastrophic_probability" not in u.traits for u in typical):
             yield "every failure counts as catastrophic, so none is repaired. Set catastrophic_probability."
-        aged = [self.oven(units).field_time(duration) for units in typical]
-        if laws and all(np.all(time < duration) for time in aged):
+        aged = [self.oven(units).field_time(self.stay(units)) for units in typical]
+        if laws and all(np.all(time < self.stay(units)) for units, time in zip(typical, aged, strict=True)):
             yield "the oven ages units more slowly than the field does. Check that use and stress are not swapped."
         for part, units, time in zip(entering.parts, typical, aged, strict=True):
             whole = units.life.increment(units.age, floats(HUGE))

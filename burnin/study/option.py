@@ -98,7 +98,7 @@ class Evaluation:
         screens = [each.with_values(decisions, f"{each.label}.") for each in option.screens]
         policy = policy.with_values(decisions, f"{policy.label}.") if policy else None
         self.screening = Screening.of(study.units, screens)
-        self.outcome = Outcome(self.screening, study.mission, study.risk or Risk(), study.warranty, policy)
+        self.outcome = Outcome(self.screening, study.mission, study.risk or Risk(), study.warranty, policy, study.lot)
         self.anyone_ships = self.screening.log_yield > _EXTINCT
 
     def __call__(self, name: str) -> Array:
@@ -118,7 +118,7 @@ class Evaluation:
 
     def margins(self) -> list[Array]:
         """How far each constraint holds; negative where it is broken."""
-        return [each.margin(self) for each in self._option.constraints]
+        return [self._margin(each) for each in self._option.constraints]
 
     def terms(self) -> tuple[Array, Sequence[Array]]:
         """What the optimiser minimises, and the constraints' margins."""
@@ -126,8 +126,23 @@ class Evaluation:
         goal = (self._goal.sign, self._goal.text.replace(" ", ""))
         if goal == (-1, "mission_reliability"):
             cost = self("field_ppm") / self("mission_reliability")
+        elif goal == (-1, "lot_confidence"):
+            hopeless = self("lot_confidence") < 1e-150
+            cost = np.where(hopeless, 1e150 * self._off_lot(), self("lot_risk") / self("lot_confidence"))
+        elif goal == (-1, "lot_reliability"):
+            cost = self("lot_failure_risk") / self("lot_reliability")
         elif goal in ((-1, "availability"), (1, "1-availability")):
             cost = self.outcome.downtime_ratio()
         else:
             cost = self._goal.sign * self.objective()
         return np.where(self.anyone_ships, cost, np.nan), self.margins()
+
+    def _margin(self, constraint: Constraint) -> Array:
+        margin = constraint.margin(self)
+        if {"lot_confidence", "lot_risk"}.isdisjoint(constraint.smaller.names | constraint.larger.names):
+            return margin
+        return margin * self._off_lot()
+
+    def _off_lot(self) -> Array:
+        assert self.outcome.lot is not None
+        return 1 + self.outcome.lot.gap(self.screening.shipped)

@@ -9,6 +9,10 @@ import numpy as np
 from burnin.errors import InputError, located, unknown
 
 
+#: The tables that a path creates if the study lacks them.
+_OPTIONAL = ("mission", "risk", "goal", "field_shocks", "warranty", "lot", "uncertainty")
+
+
 def parse_override(text: str) -> tuple[str, Any]:
     """Split PATH=VALUE."""
     path, equals, value = (part.strip() for part in text.partition("="))
@@ -59,7 +63,7 @@ def _find(study: dict[str, Any], steps: list[str]) -> dict[str, Any]:
             table = _by_label(_tables(table, step))
         elif (
             depth == 0
-            and step in ("mission", "risk", "goal", "field_shocks", "warranty", "uncertainty")
+            and step in _OPTIONAL
             and step not in table
         ):
             table = table.setdefault(step, {})

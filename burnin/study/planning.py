@@ -119,15 +119,15 @@ def cautions(chosen: Figures) -> Iterator[str]:
 def _policy_cautions(policy: Policy, chosen: Figures) -> Iterator[str]:
     study, own = chosen.option.study, settings_of([policy])
     free = not any(key.endswith("_cost") and value != 0 for key, value in vars(policy).items())
-    if study.aim.text == "cost_rate" and free:
+    if study.aim.text in ("cost_rate", "cost_per_work") and free:
         yield f'Nothing under {policy.label} has a cost. Price its events, or set the goal to "availability".'
-    elif study.aim.text == "cost_rate" and chosen.objective == 0:
+    elif study.aim.text in ("cost_rate", "cost_per_work") and chosen.objective == 0:
         yield "Failures die out, so in the long run service costs nothing. Judge by total_cost over a mission."
     repairs = (chosen.cycle() or {})["events"].get("repair")
     if repairs and not free and all(getattr(policy, f"repair_{what}", 1) == 0 for what in ("cost", "downtime")):
         yield f'Under {policy.label}, repairs happen and cost nothing. Give it a "repair_cost".'
     named = {name for _, each in study.aim.formulas() for name in each.names}
-    if named.isdisjoint(("cost_rate", "availability", *own)) and (
+    if named.isdisjoint(("cost_rate", "cost_per_work", "availability", *own)) and (
         len(study.policy) > 1 or own.keys() & chosen.decisions
     ):
         yield 'The goal does not depend on the policy, so it cannot choose one. Use "cost_rate" or "availability".'

@@ -128,6 +128,7 @@ def actions(study: Study, decisions: Mapping[str, float], policy: str | None, sc
 
 def _action(table: Priced, decisions: Mapping[str, float], time_unit: str) -> str:
     prefix = f"{table.label}."
+    time_unit = "units of work" if getattr(table, "measured_by", None) == "work" else time_unit
     chosen = {name.removeprefix(prefix): v for name, v in decisions.items() if name.startswith(prefix)}
     words = table.with_values({key: float(value) for key, value in chosen.items()}).action(time_unit)
     rest = {key.removeprefix("acceleration."): value for key, value in chosen.items() if key not in table.worded()}

@@ -6,10 +6,12 @@ from typing import Annotated
 
 from pydantic import PlainValidator
 
-from burnin.criteria.measures import MEASURES, Need, provided
+from burnin.criteria.lot import Lot
+from burnin.criteria.measures import MEASURES, Need, allowed, provided
 from burnin.criteria.mission import Mission
 from burnin.criteria.policy import Policy, checked_policy
 from burnin.criteria.risk import Risk
+from burnin.criteria.usage import check_scale
 from burnin.criteria.warranty import Warranty
 from burnin.errors import InputError, located, unknown
 from burnin.numerics.arrays import quietly
@@ -17,6 +19,7 @@ from burnin.optimize.search import MOST_DECISIONS
 from burnin.populations.field_shocks import FieldShocks
 from burnin.populations.mixture import Mixture
 from burnin.populations.population import Population
+from burnin.populations.work_scale import check_efficiency
 from burnin.screens import kinds
 from burnin.screens.screen import Screen
 from burnin.study.fitted import FittedPopulation
@@ -27,6 +30,7 @@ from burnin.tables.priced import Priced
 from burnin.tables.table import Table, shown
 
 FORMAT = 1
+_OF_POLICY = (Need.POLICY, Need.DOWNTIME, Need.CYCLE_TIME, Need.CYCLE_WORK)
 
 
 def known_format(value: object) -> int:
@@ -67,6 +71,7 @@ class Study(Table):
     mission: Mission = Mission()
     risk: Risk | None = None
     warranty: Warranty | None = None
+    lot: Lot | None = None
     policy: tuple[Annotated[Policy, PlainValidator(checked_policy)], ...] = ()
     goal: Goal = Goal()
     uncertainty: Uncertainty | None = None
@@ -111,6 +116,8 @@ class Study(Table):
             Need.WARRANTY: self.warranty is not None,
             Need.POLICY: policy is not None and not policy.per_mission,
             Need.DOWNTIME: policy is not None and policy.has_downtime,
+            Need.LOT: self.lot is not None,
+            **dict.fromkeys(allowed(policy, self.population, self.lot), True),
         }
         return provided(self.population, self.mission, [need for need in stated if stated[need]])
 
@@ -135,6 +142,7 @@ class Study(Table):
                         each.suits(units)
                     elif isinstance(each, Policy) and each.per_mission:
                         self._check_one_mission()
+        self._check_lot_and_scales()
         for chosen in self.policy or [None]:
             self._check_under(chosen)
         if self.uncertainty and not self.uncertainty.inputs and not isinstance(self.population, FittedPopulation):
@@ -144,6 +152,18 @@ class Study(Table):
             )
         for path in self.decisions.keys() & self.uncertainty.inputs.keys() if self.uncertainty else ():
             raise InputError("it is an open decision, so it cannot be uncertain too. Keep one.", "uncertainty", path)
+
+    def _check_lot_and_scales(self) -> None:
+        if self.lot:
+            with located("lot"), quietly():
+                self.lot.suits(self.population)
+        for name, table in (("mission", self.mission), ("warranty", self.warranty)):
+            if table and (table.measured_by == "work" or getattr(table, "max_work", None)):
+                with located(name):
+                    check_efficiency(self.population)
+        for number, policy in enumerate(self.policy, start=1):
+            with located(f"policy {number}"):
+                check_scale(policy, self.population, self.mission)
 
     def _check_one_mission(self) -> None:
         if not isinstance(self.mission.duration, float):
@@ -174,7 +194,7 @@ class Study(Table):
             raise InputError(unknown("measure or decision", name, [*MEASURES, *self.decisions]))
         for need in Need:
             if need in MEASURES[name].needs - met:
-                whose = f" under {policy.label}" if policy and need in (Need.POLICY, Need.DOWNTIME) else ""
+                whose = f" under {policy.label}" if policy and need in _OF_POLICY else ""
                 raise InputError(f"{name}{whose} needs {need.value}.")
 
 

@@ -121,7 +121,8 @@ def _takes(table: Table, key: str, value: Any) -> bool:
     if key not in type(table).model_fields or isinstance(value, dict):
         return False
     if isinstance(table, Study):
-        return not any(each.per_mission for each in table.policy) and not (key == "population" and table.field_shocks)
+        plain = not table.lot and not any(each.per_mission for each in table.policy)
+        return plain and not (key == "population" and table.field_shocks)
     if not isinstance(value, np.ndarray | float):
         return key in ("life", "component", "acceleration") and getattr(table, "frailty", None) is None
     if isinstance(table, Component | Mission):
