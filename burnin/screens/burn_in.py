@@ -1,7 +1,7 @@
 """Time burn-in: run the units in an oven, and scrap or repair those that fail."""
 
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import cache
 from typing import Annotated, Literal
 
 import numpy as np

@@ -16,7 +16,7 @@ from burnin.study.fitted import FittedPopulation
 from burnin.study.option import Option
 from burnin.study.result import Plan
 from burnin.study.robust import robustly, summary
-from burnin.study.scenarios import Scenarios, judged
+from burnin.study.scenarios import UNUSABLE, Scenarios, judged
 from burnin.study.uncertainty import Uncertainty
 from burnin.wording import share
 
@@ -58,6 +58,10 @@ def with_confidence(plan: Plan, chosen: Figures, baseline: Figures, scenarios: S
         "sensitivity": _sensitivity(scenarios.inputs, objectives, {name: optima[name] for name in decisions}),
     }
     notes = list(_warnings(plan, found, solvable, dict(zip(chosen.measures, measures, strict=True))))
+    if unusable := int(np.sum(scenarios.inputs.get(UNUSABLE, 0))):
+        notes.append(
+            f"{unusable} refits were too extreme to plan with, so the intervals are too narrow. Use a simpler model."
+        )
     return replace(
         plan,
         intervals={"decisions": decisions, "measures": intervals},
@@ -95,7 +99,7 @@ def _sensitivity(inputs: dict[str, Array], objectives: Array, optima: dict[str, 
             "decisions": {key: float(np.mean(ranks(values) * ranks(each))) for key, each in optima.items()},
         }
         for name, values in inputs.items()
-        if ranks(values).any()
+        if name != UNUSABLE and ranks(values).any()
     ]
     return sorted(rows, key=lambda row: [-abs(each) for each in (row["goal"], *row["decisions"].values())])
 

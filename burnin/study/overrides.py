@@ -8,7 +8,6 @@ import numpy as np
 
 from burnin.errors import InputError, located, unknown
 
-
 #: The tables that a path creates if the study lacks them.
 _OPTIONAL = ("mission", "risk", "goal", "field_shocks", "warranty", "lot", "uncertainty")
 
@@ -61,11 +60,7 @@ def _find(study: dict[str, Any], steps: list[str]) -> dict[str, Any]:
             if depth == len(steps) - 1:
                 raise InputError(f'"{step}" is a list. Put the name of one of its tables in the path.')
             table = _by_label(_tables(table, step))
-        elif (
-            depth == 0
-            and step in _OPTIONAL
-            and step not in table
-        ):
+        elif depth == 0 and step in _OPTIONAL and step not in table:
             table = table.setdefault(step, {})
         elif step in table:
             raise InputError(f'"{step}" is a value, not a table. Set {".".join(steps[: depth + 1])} as a whole.')

@@ -18,6 +18,8 @@ from burnin.study.uncertainty import Uncertainty
 from burnin.study.varying import varied
 
 _BLOCK = 40
+#: Among the inputs, marks a replicate that is too extreme to be a population. The fit itself stands in for it.
+UNUSABLE = "unusable"
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,10 @@ def _scenario(study: Study, seed: np.random.SeedSequence, values: dict[str, floa
             return study, values
         fit = study.population.fit.resampled(np.random.default_rng(seed))
         named = {f"fit.{name}": value for name, value in fit.parameters.items()}
-        return study.replaced(population=study.population.in_the_field(fit)), named | values
+        try:
+            return study.replaced(population=study.population.in_the_field(fit)), {**named, **values, UNUSABLE: 0.0}
+        except InputError:
+            return study, {**named, **values, UNUSABLE: 1.0}
 
 
 def _joined(parts: Sequence[Mapping[str, Values]]) -> dict[str, Array]:

@@ -81,7 +81,7 @@ def test_replicates_keep_fixed_values_and_traits_and_can_leave_an_edge():
     data = life_test(burnin.Weibull(shape=2, scale=100), 40, 110, seed=1)
     keys = {"model": "weibull-lfp", "fix": {"shape": 2}, "data_acceleration": 1000, "job_time": 5}
     population, rng = burnin.FittedPopulation(data=data, **keys), np.random.default_rng(0)
-    replicates = [population.resampled(rng) for _ in range(15)]
+    replicates = [population.in_the_field(population.fit.resampled(rng)) for _ in range(15)]
     weak = [each.component[1] for each in replicates]
     assert population.fit.held == ["weak_fraction"]
     assert min(each.weight for each in weak) < 0.99
