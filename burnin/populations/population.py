@@ -81,8 +81,11 @@ class Population(Traits, Mixture):
             if key in self.model_fields_set and self.frailty is None:
                 raise InputError('there is no frailty. Add "frailty", or remove this key.', key)
         with quietly():
-            for part in self.parts:
-                _check_traits(part)
+            for number, part in enumerate(self.parts):
+                own = self.component[number].own_traits() if self.component else {}
+                for key, text in part.traits.items():
+                    with located(f"component {number + 1}" if key in own else ""):
+                        _check_trait(key, text, part.examples().z)
 
     def _components(self) -> list[Subpopulation]:
         names = [each.name or f"component_{number}" for number, each in enumerate(self.component, start=1)]
@@ -151,16 +154,15 @@ def _alike(name: str, life: Lifetime, weight: float, weak: bool, traits: dict[st
     return Alike.of(Units(life=life, z=floats(np.nan), weak=weak, traits=traits), name, np.log(weight))
 
 
-def _check_traits(part: Subpopulation) -> None:
-    for key, text in part.traits.items():
-        if isinstance(text, Lifetime) and text.uses_frailty:
-            with located(key):
-                text.given(part.examples().z).validate_hazard()
-        if not isinstance(text, str) or key not in DOMAINS:
-            continue
-        if key == "catastrophic_probability":
-            check_range(key, text, SHARE, "t", z=part.examples().z)
+def _check_trait(key: str, text: Trait, z: Array) -> None:
+    if isinstance(text, Lifetime) and text.uses_frailty:
         with located(key):
-            check_defined(text, "t", z=part.examples().z)
-        if "t" not in formula(text).names and not DOMAINS[key].holds(formula(text)(z=part.examples().z)):
-            raise InputError(f'"{text}" is out of range for some units. Make it {DOMAINS[key].words}.', key)
+            text.given(z).validate_hazard()
+    if not isinstance(text, str) or key not in DOMAINS:
+        return
+    if key == "catastrophic_probability":
+        check_range(key, text, SHARE, "t", z=z)
+    with located(key):
+        check_defined(text, "t", z=z)
+    if "t" not in formula(text).names and not DOMAINS[key].holds(formula(text)(z=z)):
+        raise InputError(f'"{text}" is out of range for some units. Make it {DOMAINS[key].words}.', key)
