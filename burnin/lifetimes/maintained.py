@@ -41,7 +41,7 @@ class Maintained(Lifetime):
         if not len(counts):
             return since
         total = floats(since + weighted(floats(counts < done), self._exposure(counts)).sum(axis=0))
-        return total + self._later_exposure(np.maximum(done, _SUMMED)) if done.max() > _SUMMED else total
+        return total + self._later_exposure(np.maximum(done, _SUMMED)) if (done > _SUMMED).any() else total
 
     def residual_life(self, age: Array) -> Array:
         """Interval by interval; a geometric series once they are all alike."""

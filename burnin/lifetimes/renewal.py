@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from burnin.numerics.arrays import Array, Function, Values, floats, leading
 from burnin.numerics.effort import Effort, doubt, effort
-from burnin.numerics.running import Running, batch_shape
+from burnin.numerics.running import Running, batch_shape, integral_to
 from burnin.numerics.series import extrapolated
 
 _FEWEST_CELLS, _MOST_CELLS = 32, 1 << 15
@@ -23,19 +23,23 @@ _TOLERANCE = 1e-7
 def renewals(survival: Function, failed: Function, t: Array, breaks: Sequence[Values], discount: Values = 0.0) -> Array:
     """With a `discount` rate, each failure counts at its present value."""
     t = np.minimum(t, 36 / floats(discount))
-    first, batch = failed(t), batch_shape(survival)
+    first = chance = failed(t)
+    if np.any(discount):
+        earlier = integral_to(lambda y: np.exp(-discount * y) * failed(y), t, breaks)
+        first = np.exp(-discount * t) * chance + discount * earlier
+    batch = batch_shape(survival)
     shape = np.broadcast_shapes(first.shape, batch)
-    if effort() == Effort.SHAPE or not (t > 0).any() or (np.all(first < 1e-9) and not np.any(discount)):
+    if effort() == Effort.SHAPE or not (t > 0).any() or np.all(chance < 1e-9):
         return np.broadcast_to(first, shape)
     low, powers = float(t.min(initial=np.inf, where=t > 0)) / _MOST_CELLS, leading(floats([0, 1]), len(batch))
     moments = Running(lambda y: survival(y) * y**powers, (2, *batch), low, 1.02 * float(t.max()), breaks)
     members = np.arange(prod(batch)).reshape(batch)
-    t, first, rate, member = (np.broadcast_to(each, shape).ravel() for each in (t, first, discount, members))
+    t, first, chance, rate, member = (np.broadcast_to(x, shape).ravel() for x in (t, first, chance, discount, members))
 
     def on_lattice(cells: int, rows: NDArray[np.intp]) -> Array:
         x = t[rows, None] / (cells - 0.5) * np.arange(cells + 1)
         area, moment = (moments(x, member[rows, None] + offset) * (x > 0) for offset in (0, members.size))
-        return _solved(x, np.diff(area), np.diff(moment), first[rows], rate[rows, None])
+        return first[rows] + _later(x, np.diff(area), np.diff(moment), chance[rows, None], rate[rows, None])
 
     # The failures of a narrow life come in waves, which too coarse a lattice would smooth away unnoticed.
     lives = t / moments(t, member)
@@ -56,8 +60,8 @@ def renewals(survival: Function, failed: Function, t: Array, breaks: Sequence[Va
     return np.where(t > 0, best, 0.0).reshape(shape)
 
 
-def _solved(x: Array, area: Array, moment: Array, first: Array, discount: Array) -> Array:
-    """The count at the middle of the last cell, for each row of cell edges x. `first` is F there.
+def _later(x: Array, area: Array, moment: Array, chance: Array, discount: Array) -> Array:
+    """The failures after the first, up to the middle of the last cell, for each row of edges x. `chance` is F there.
 
     `area` and `moment` are the integrals of S(y) and y S(y) over each cell.
     """
@@ -69,8 +73,8 @@ def _solved(x: Array, area: Array, moment: Array, first: Array, discount: Array)
     damping = np.exp(-7.0 * np.arange(cells) / cells)
     above, below = (np.fft.rfft(series * damping, 4 * cells) for series in (once, kernel))
     counts = np.fft.irfft(above / below)[:, :cells] / damping
-    last = first + np.clip(counts[:, -1] - once[:, -1], 0.0, np.where(first < 1e-4, first**2 / (1 - first), np.inf))
+    later = np.clip(counts - once, 0.0, np.where(chance < 1e-4, chance**2 / (1 - chance), np.inf))
     if not discount.any():
-        return floats(last)
+        return floats(later[:, -1])
     worth = np.exp(-discount * np.minimum(x, x[:, -1:] - step / 2))
-    return floats(last * worth[:, -1] - (counts * np.diff(worth)).sum(axis=1))
+    return floats(later[:, -1] * worth[:, -1] - (later * np.diff(worth)).sum(axis=1))
