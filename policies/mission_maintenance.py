@@ -43,4 +43,4 @@ class MissionMaintenance(Policy):
         return {"interval": mission / np.union1d(np.arange(1.0, 300.0), np.arange(1.0, 12.0, 0.125))}
 
     def action(self, time_unit: str) -> str:
-        return f"maintain every {duration(self.interval, time_unit)}"
+        return "never maintain" if self.interval == np.inf else f"maintain every {duration(self.interval, time_unit)}"

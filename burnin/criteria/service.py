@@ -9,14 +9,16 @@ from burnin.lifetimes.combined import HazardRaised
 from burnin.lifetimes.imperfect_repair import brown_proschan, kijima_one, kijima_two
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, Function, Values, floats, weighted
+from burnin.numerics.effort import Effort, effort, with_effort
 from burnin.numerics.formula import formula
 from burnin.numerics.quadrature import integral, under
 from burnin.numerics.running import integral_to
 from burnin.populations.mixture import Mixture
+from burnin.populations.subpopulation import Continuous
 from burnin.populations.units import Units
 
 #: Stands in for the length of a run that never ends.
-_FOR_EVER = 1e100
+FOR_EVER = 1e100
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,8 @@ class Service:
             # Sooner or later a unit is installed that stays for ever, and then only its repairs count.
             rate = self._final_failure_rate()
             endless = np.isinf(uptime) & (rate > 0)
-            uptime, repairs = np.where(endless, _FOR_EVER, uptime), np.where(endless, _FOR_EVER * rate, repairs)
-            repairs = np.where(np.isinf(uptime), np.minimum(repairs, _FOR_EVER), repairs)
+            uptime, repairs = np.where(endless, FOR_EVER, uptime), np.where(endless, FOR_EVER * rate, repairs)
+            repairs = np.where(np.isinf(uptime), np.minimum(repairs, FOR_EVER), repairs)
         return Run(uptime, failed, survived, repairs)
 
     def swapped(self) -> Self:
@@ -87,7 +89,10 @@ class Service:
     ) -> Values:
         """The failures up to t, undiscounted, if each repair leaves the share `age_factor` of virtual age."""
         count = {"kijima-1": kijima_one, "kijima-2": kijima_two, "brown-proschan": brown_proschan}[model]
-        return self.population.mean(lambda units: count(units.remaining, floats(t), floats(age_factor)))
+        # A scan of many times for every frailty or strength is too dear in full, and only has to find the dips.
+        scan = np.size(t) > 64 and any(isinstance(part, Continuous) for part in self.population.parts)
+        with with_effort(min(effort(), Effort.ROUGH) if scan else effort()):
+            return self.population.mean(lambda units: count(units.remaining, floats(t), floats(age_factor)))
 
     def _lost(self, units: Units, t: Array) -> Array:
         return self._ending(units).increment(floats(0.0), t)
@@ -105,7 +110,7 @@ class Service:
 
     def _counted(self, count: Function, t: Array, units: Units) -> Array:
         """The present value of events of which `count` have happened by each time."""
-        at_end = count(np.minimum(t, _FOR_EVER))
+        at_end = count(np.minimum(t, FOR_EVER))
         if not np.any(self.discount):
             return at_end
         earlier = self._integral(lambda u: under(-self.discount * u, count(u)), t, units)
@@ -128,5 +133,5 @@ class Service:
             lasting = self.population.mean(lambda units: np.exp(-self._lost(units, t)))
             return self.population.mean(lambda units: under(-self._lost(units, t), units.hazard(t))) / lasting
 
-        late, later = rate(floats(_FOR_EVER**0.5)), rate(floats(_FOR_EVER))
+        late, later = rate(floats(FOR_EVER**0.5)), rate(floats(FOR_EVER))
         return np.where(later > late * (1 + 1e-6), np.inf, np.where(later < late * (1 - 1e-6), 0.0, later))

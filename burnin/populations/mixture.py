@@ -74,7 +74,8 @@ class Mixture(Lifetime):
 
     def repair_probability(self, count: int, t: ArrayLike) -> Array:
         """The chance of exactly `count` such failures by age t."""
-        n = COUNT(count)
+        with located("count"):
+            n = COUNT(count)
 
         def chance(t: Array) -> Array:
             def log_poisson(units: Units) -> Array:
@@ -114,9 +115,13 @@ class Mixture(Lifetime):
         """
         if unit not in ("same", "swapped"):
             raise InputError(unknown("unit", unit, ("same", "swapped")))
+        with located("interval"):
+            interval = POSITIVE(interval)
+        with located("age_factor"):
+            age_factor = SHARE(age_factor)
         with quietly():
             units = self.pooled() if unit == "swapped" else self
-            return units.rejuvenated(floats(POSITIVE(interval)), floats(SHARE(age_factor)))
+            return units.rejuvenated(floats(interval), floats(age_factor))
 
     def hazard_shape(self) -> HazardShape:
         """Whether the failure rate is a bathtub, a modified bathtub or another shape, and where it turns."""

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from burnin.criteria.measures import MEASURES
+from burnin.criteria.service import FOR_EVER
 from burnin.errors import AccuracyWarning, InputError
 from burnin.numerics.arrays import Array, floats
 from burnin.numerics.line_search import TIE
@@ -19,6 +20,8 @@ from burnin.wording import number
 
 #: A constraint that is missed by less than this share is met: the gap is rounding.
 ROUNDING = 1e-13
+#: Two policies can reach one plan, such as never replacing, by different integrals.
+TIE_OF_POLICIES = 1e-7
 
 
 class Figures:
@@ -66,7 +69,8 @@ class Figures:
         if self.violation or other.violation:
             return self.violation < other.violation
         gain = other.rank - self.rank
-        return bool(gain > TIE * abs(self.rank) or gain == np.inf or np.isnan(other.rank) > np.isnan(self.rank))
+        tie = TIE if self.option.policy is other.option.policy else TIE_OF_POLICIES
+        return bool(gain > tie * abs(self.rank) or gain == np.inf or np.isnan(other.rank) > np.isnan(self.rank))
 
     def cycle(self) -> dict[str, Any] | None:
         """The policy's mean cycle, undiscounted."""
@@ -77,6 +81,8 @@ class Figures:
         uptime, installed, *counts = (
             _limit(floats(x))[0] for x in (cycle.uptime, cycle.installed, *cycle.events.values())
         )
+        if uptime >= FOR_EVER:
+            uptime, counts = np.inf, [np.inf if count > FOR_EVER**0.1 else count for count in counts]
         return {"uptime": uptime, "installed": installed, "events": dict(zip(cycle.events, counts, strict=True))}
 
     def figure(self, name: str, compute: Callable[[], Array]) -> float:
@@ -97,8 +103,11 @@ class Figures:
         return float(np.clip(value, 0.0, 1.0)) if MEASURES[name].unit == "share" else value
 
     def _shortfall(self, constraint: Constraint) -> str:
-        sides = [side for side in (constraint.smaller, constraint.larger) if side.names] or [constraint.smaller]
-        reached = " against ".join(number(_limit(value_of(side, self.evaluation))[0], 6) for side in sides)
+        sides = constraint.smaller, constraint.larger
+        values = [_limit(value_of(side, self.evaluation))[0] for side in sides]
+        digits = next((n for n in range(6, 15) if number(values[0], n) != number(values[1], n)), 6)
+        shown = [value for side, value in zip(sides, values, strict=True) if side.names] or values[:1]
+        reached = " against ".join(number(value, digits) for value in shown)
         return f'"{constraint.text}" comes to {reached}'
 
 

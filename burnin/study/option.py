@@ -1,10 +1,12 @@
 """One way of running a study: with or without its screens, under one of its policies."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from burnin.criteria.measures import MEASURES, Outcome
 from burnin.criteria.policy import Policy
@@ -68,8 +70,20 @@ class Option:
     def solved(self, problem: Problem | None = None) -> Solution:
         """The best decisions: by the goal, or by some other `problem` in the same decisions."""
         far, terms = self.far(), problem or (lambda values: Evaluation(self, values).terms())
-        best = solve(lambda values: terms({**values, **far}), self.axes())
-        return Solution(best.values | {name: float(x) for name, x in far.items()}, best.endless.union(far))
+        best = solve(lambda values: terms({**values, **far}), axes := self.axes())
+        values = {name: floats(x) for name, x in best.values.items()} | far
+        for name in (name for name, axis in axes.items() if axis.endless and self.discounted_away(values, name)):
+            with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+                (now, _), (never, margins) = (terms(values | x) for x in ({}, {name: floats(axes[name].high)}))
+            if never <= now + 1e-6 * abs(now) and all(each >= 0 for each in margins):
+                far[name] = floats(axes[name].high)
+        return Solution({name: float(x) for name, x in (values | far).items()}, best.endless.union(far))
+
+    def discounted_away(self, values: Mapping[str, Array], name: str) -> NDArray[np.bool_]:
+        """Whether a period lies so far off that only the error of the integrals might set it above "never"."""
+        if self.policy is None or name not in settings_of([self.policy]):
+            return np.asarray(False)
+        return np.asarray(self.policy.with_values(values, f"{self.policy.label}.").discount * values[name] >= 12)
 
     def axes(self) -> dict[str, Axis]:
         return self._axes(self.decisions)

@@ -20,6 +20,8 @@ from burnin.study.scenarios import Scenarios
 from burnin.study.study import Study, checked, settings_of
 from burnin.wording import number
 
+_RATES = ("cost_rate", "cost_per_work")
+
 
 def plan(study: Study) -> Plan:
     """Choose every open decision of the study, and the best of its policies; or evaluate it if nothing is open."""
@@ -93,8 +95,9 @@ def _warnings(chosen: Figures, baseline: Figures) -> Iterator[str]:
         if not baseline.broken:
             yield "Not screening at all meets the constraints."
     priced = baseline.objective != 0 or baseline.broken
-    if study.aim.text == "total_cost" and chosen.decisions and study.screen and not priced:
-        yield "Field failures cost nothing in this study, so no screen can pay. Price them in [mission]."
+    remedy = "screen" if study.screen else "maintenance" if any(each.per_mission for each in study.policy) else None
+    if study.aim.text == "total_cost" and chosen.decisions and remedy and not priced:
+        yield f"Field failures cost nothing in this study, so no {remedy} can pay. Price them in [mission]."
     yield from cautions(chosen)
     yield from chosen.doubts("the plan")
     if study.screen:
@@ -112,22 +115,33 @@ def cautions(chosen: Figures) -> Iterator[str]:
     if np.isinf(chosen.objective) and chosen.decisions and not chosen.solution.endless:
         yield f"{goal} is infinite, so it cannot rank the plans. Choose a goal over a finite mission."
     yield from chosen.evaluation.screening.warnings()
+    if option.policy and chosen.decisions and _matters(option.policy, option.study):
+        for key, (short, _) in option.policy.scales(option.study.units).items():
+            if chosen.decisions.get(name := f"{option.policy.label}.{key}", np.inf) < 1e-12 * short:
+                yield f"The goal keeps improving as {name} shrinks to 0. Set a min, or price the planned work."
     if option.policy and not option.policy.per_mission:
         yield from _policy_cautions(option.policy, chosen)
+
+
+def _matters(policy: Policy, study: Study) -> bool:
+    """Whether the goal or a constraint can depend on the policy."""
+    named = {name for _, each in study.aim.formulas() for name in each.names}
+    return policy.per_mission or not named.isdisjoint((*_RATES, "availability", *settings_of([policy])))
 
 
 def _policy_cautions(policy: Policy, chosen: Figures) -> Iterator[str]:
     study, own = chosen.option.study, settings_of([policy])
     free = not any(key.endswith("_cost") and value != 0 for key, value in vars(policy).items())
-    if study.aim.text in ("cost_rate", "cost_per_work") and free:
+    events = (chosen.cycle() or {})["events"]
+    unpaid = [
+        event for event in ("failure", "repair") if events.get(event) and getattr(policy, f"{event}_cost", 1) == 0
+    ]
+    if study.aim.text in _RATES and free:
         yield f'Nothing under {policy.label} has a cost. Price its events, or set the goal to "availability".'
-    elif study.aim.text in ("cost_rate", "cost_per_work") and chosen.objective == 0:
+    elif study.aim.text in _RATES and chosen.objective == 0 and not unpaid:
         yield "Failures die out, so in the long run service costs nothing. Judge by total_cost over a mission."
-    repairs = (chosen.cycle() or {})["events"].get("repair")
-    if repairs and not free and all(getattr(policy, f"repair_{what}", 1) == 0 for what in ("cost", "downtime")):
-        yield f'Under {policy.label}, repairs happen and cost nothing. Give it a "repair_cost".'
-    named = {name for _, each in study.aim.formulas() for name in each.names}
-    if named.isdisjoint(("cost_rate", "cost_per_work", "availability", *own)) and (
-        len(study.policy) > 1 or own.keys() & chosen.decisions
-    ):
+    for event in () if free else unpaid:
+        if study.aim.text in _RATES or getattr(policy, f"{event}_downtime", 0) == 0:
+            yield f'Under {policy.label}, {event}s happen and cost nothing. Give it a "{event}_cost".'
+    if not _matters(policy, study) and (len(study.policy) > 1 or own.keys() & chosen.decisions):
         yield 'The goal does not depend on the policy, so it cannot choose one. Use "cost_rate" or "availability".'

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
 from burnin.criteria.measures import MEASURES
+from burnin.criteria.policy import Policy
 from burnin.populations.mixture import Mixture
 from burnin.study.fitted import FittedPopulation
 from burnin.study.study import FORMAT, Study
@@ -123,14 +124,19 @@ class Plan:
 def actions(study: Study, decisions: Mapping[str, float], policy: str | None, screened: bool = True) -> str:
     """What to do, step by step."""
     tables = [*(study.screen if screened else ()), *(each for each in study.policy if each.label == policy)]
-    return ", then ".join(_action(each, decisions, study.time_unit) for each in tables)
+    return ", then ".join(_action(each, decisions, study) for each in tables)
 
 
-def _action(table: Priced, decisions: Mapping[str, float], time_unit: str) -> str:
+def _action(table: Priced, decisions: Mapping[str, float], study: Study) -> str:
     prefix = f"{table.label}."
     time_unit = "units of work" if getattr(table, "measured_by", None) == "work" else time_unit
     chosen = {name.removeprefix(prefix): v for name, v in decisions.items() if name.startswith(prefix)}
-    words = table.with_values({key: float(value) for key, value in chosen.items()}).action(time_unit)
+    table = table.with_values({key: float(value) for key, value in chosen.items()})
+    if isinstance(table, Policy) and table.per_mission:
+        # A period that the mission does not outlast never comes round.
+        unreached = [key for key in table.worded() if table.value(key) >= study.mission.fixed_length]
+        table = table.with_values(dict.fromkeys(unreached, math.inf))
+    words = table.action(study.time_unit)
     rest = {key.removeprefix("acceleration."): value for key, value in chosen.items() if key not in table.worded()}
     others = " and ".join(f"{key} = {number(value, 4)}" for key, value in rest.items())
     return words + (f" with {others}" if others else "") + (f" ({table.name})" if table.name else "")

@@ -11,7 +11,7 @@ from burnin.errors import AccuracyWarning
 from burnin.numerics.arrays import Array, Values, floats
 from burnin.numerics.line_search import TIE
 from burnin.optimize.rows import Flags, Index, Optima, solve_rows
-from burnin.study.figures import ROUNDING
+from burnin.study.figures import ROUNDING, TIE_OF_POLICIES
 from burnin.study.option import Evaluation, Option
 from burnin.study.study import Study, settings_of
 from burnin.study.varying import NotArrays, rows_of, stacked
@@ -60,6 +60,7 @@ class Stack:
             [name] = first.decisions
             found = self._together(first, name)
             values[name], endless[name], alone = np.array(found.x), found.endless, found.unsure
+            alone = alone | ~found.endless & self.option(like).discounted_away(values, name)
         for row in np.flatnonzero(alone):
             solution = self.option(like, int(row)).solved()
             for name in names:
@@ -96,7 +97,7 @@ class Stack:
                 found[name] = np.where(solved.endless[name], np.inf, values)
                 ordinary &= ~solved.endless[name] | (name not in settings_of(like.screens))
             rank = np.where(_allowed(cost, [each + ROUNDING for each in margins]), cost, np.inf)
-            wins = (rank < least - TIE * np.abs(rank)) | (number == 0)
+            wins = (rank < least - TIE_OF_POLICIES * np.abs(rank)) | (number == 0)
             ordinary &= ~(wins & np.isnan(np.broadcast_arrays(cost, *found.values())).any(axis=0))
             found["policy"] = np.array(like.policy.label if like.policy else "", dtype=object)
             best = {key: np.where(wins, found.get(key, np.nan), best.get(key, np.nan)) for key in best | found}

@@ -166,6 +166,8 @@ class Study(Table):
                 check_scale(policy, self.population, self.mission)
 
     def _check_one_mission(self) -> None:
+        for other in (each for each in self.policy if not each.per_mission):
+            raise InputError(f"it covers one mission, and {other.label} the long run. Put them in separate studies.")
         if not isinstance(self.mission.duration, float):
             raise InputError('it needs a mission of fixed length. Give [mission] a number as its "duration".')
         for part in self.population.parts:
