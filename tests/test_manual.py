@@ -48,6 +48,13 @@ def test_the_readme_shows_the_demos_real_output():
     assert [line.rstrip() for line in output.splitlines()][: shown.count("\n")] == shown.splitlines()
 
 
+def test_the_maintenance_page_shows_its_real_comparison(tmp_path):
+    first = dict(reversed(blocks(ROOT / "docs" / "maintenance.md")))
+    (tmp_path / "study.toml").write_text(first["toml"])
+    output = run("compare", tmp_path / "study.toml")[1]
+    assert [line.rstrip() for line in output.splitlines()][:-2] == first["text"].splitlines()
+
+
 def test_the_demos_data_come_from_its_script(tmp_path):
     runpy.run_path(shutil.copy(DEMO / "simulate.py", tmp_path), run_name="__main__")
     assert (tmp_path / "life_test.csv").read_text() == (DEMO / "life_test.csv").read_text()
