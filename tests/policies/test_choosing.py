@@ -18,7 +18,7 @@ population.component = [
     { name = "strong", life = { family = "weibull", shape = 2.5, scale = 90000 } },
     { name = "weak", weak = true, weight = 0.02, life = { family = "weibull", shape = 0.7, scale = 300 } },
 ]
-screen = [{ kind = "burn-in", duration = { choices = [8, 48] }, acceleration = 20, cost_per_time = 0.02 }]
+screen = [{ kind = "burn-in", duration = 24, acceleration = 20, cost_per_time = 0.02 }]
 
 [[policy]]
 kind = "run-to-failure"
@@ -91,7 +91,7 @@ def test_the_comparison_fits_80_columns(study, monkeypatch):
 
 def test_set_reaches_a_policy(study):
     found = json.loads(run("plan", study, "--json", "--set", "age_replacement.planned_cost=600")[1])
-    assert (found["policy"], list(found["decisions"])) == ("run_to_failure", ["burn_in.duration"])
+    assert (found["policy"], list(found["decisions"])) == ("run_to_failure", [])
 
 
 def test_a_constraint_on_one_policys_key_leaves_the_others_free(study):

@@ -161,13 +161,22 @@ def test_every_swap_installs_a_screened_unit():
     assert swapped.objective == close((5 + 1.5 + 0.8 + 4.4) / 400)
 
 
+@pytest.mark.parametrize("model", ["kijima-1", "kijima-2", "brown-proschan"])
+def test_imperfect_repairs_are_the_same_in_any_time_unit(model):
+    def repairs(hour):
+        units = burnin.Population(life=weibull(2.5, hour))
+        return under(IMPERFECT.replaced(model=model, interval=3 * hour), units).cycle["events"]["repair"]
+
+    assert repairs(3.6e9) == close(repairs(1e-9), 1e-6)
+
+
 def test_maintenance_that_does_not_pay_is_left_out_of_the_mission():
     found = under(IN_MISSION, CONSTANT, mission={"duration": 2000, "failure_cost": 100})
     assert found.objective == close(-100 * math.expm1(-2))
     assert str(found).startswith("Never maintain.")
 
 
-@pytest.mark.parametrize("policy", [AGE.replaced(discount_rate=1), BLOCK, PERIODIC, IMPERFECT, PREVENTIVE])
+@pytest.mark.parametrize("policy", [AGE.replaced(discount_rate=1), BLOCK, PERIODIC, PREVENTIVE.replaced(count=3)])
 def test_the_plan_is_the_same_in_any_time_unit(policy):
     def planned(hour):
         units = two_kinds(weibull(2.5, 9e4 * hour), weibull(0.7, 300 * hour), 0.02)
