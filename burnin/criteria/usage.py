@@ -6,7 +6,7 @@ import numpy as np
 
 from burnin.criteria.mission import Mission
 from burnin.criteria.policy import Cycle, Policy
-from burnin.criteria.service import _FOR_EVER, Service
+from burnin.criteria.service import FOR_EVER, Service
 from burnin.errors import InputError
 from burnin.lifetimes.families import Exponential
 from burnin.numerics.arrays import Array, Values, floats, quietly
@@ -31,10 +31,10 @@ def use(policy: Policy, service: Service, cycle: Cycle, scale: Scale) -> Values:
     population = service.population
     log_mean, drawn = population.after(Passage.sieve(lambda units: np.log(rate(units))))
     converted = np.exp(log_mean) * policy.cycle(replace(service, population=drawn)).uptime
-    if not np.any(endless := cycle.uptime == _FOR_EVER):
+    if not np.any(endless := cycle.uptime == FOR_EVER):
         return floats(converted)
-    lasting = Passage.sieve(lambda units: -units.until_catastrophe.increment(floats(0.0), floats(_FOR_EVER)))
-    return np.where(endless, _FOR_EVER * population.after(lasting)[1].mean(rate), converted)
+    lasting = Passage.sieve(lambda units: -units.until_catastrophe.increment(floats(0.0), floats(FOR_EVER)))
+    return np.where(endless, FOR_EVER * population.after(lasting)[1].mean(rate), converted)
 
 
 def keeps_unit(policy: Policy) -> bool:

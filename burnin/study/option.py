@@ -75,7 +75,7 @@ class Option:
         for name in (name for name, axis in axes.items() if axis.endless and self.discounted_away(values, name)):
             with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
                 (now, _), (never, margins) = (terms(values | x) for x in ({}, {name: floats(axes[name].high)}))
-            if never <= now + 1e-6 * abs(now) and all(each >= 0 for each in margins):
+            if never <= now + 1e-6 * np.abs(now) and all(each >= 0 for each in margins):
                 far[name] = floats(axes[name].high)
         return Solution({name: float(x) for name, x in (values | far).items()}, best.endless.union(far))
 
