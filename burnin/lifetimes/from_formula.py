@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -157,4 +157,8 @@ _CURES = {
 
 
 def _tabulated(function: Formula) -> Antiderivative:
-    return Antiderivative(lambda t: function(t=t) + np.zeros_like(t), function.kinks("t"))
+    return Antiderivative(partial(_at_ages, function), function.kinks("t"))
+
+
+def _at_ages(function: Formula, t: Array) -> Array:
+    return function(t=t) + np.zeros_like(t)

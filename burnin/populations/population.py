@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import PlainValidator, StrictBool
@@ -61,6 +61,10 @@ class Population(Traits, Mixture):
     @property
     def parts(self) -> Sequence[Subpopulation]:
         return self._parts
+
+    def __getstate__(self) -> dict[Any, Any]:
+        """Pickled without its parts, which hold local functions and are rebuilt on demand."""
+        return super().__getstate__() | {"__dict__": {key: x for key, x in vars(self).items() if key != "_parts"}}
 
     @cached_property
     def _parts(self) -> Sequence[Subpopulation]:
