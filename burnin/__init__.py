@@ -28,6 +28,7 @@ __all__ = [
     "FieldShocks",
     "Fit",
     "FittedPopulation",
+    "Fleet",
     "FromFormula",
     "Gamma",
     "Goal",
@@ -52,6 +53,7 @@ __all__ = [
     "Risk",
     "Service",
     "Shock",
+    "Simulation",
     "Study",
     "TemperatureCycling",
     "TimeMap",
@@ -70,11 +72,12 @@ __all__ = [
     "load_fit",
     "load_study",
     "plan",
+    "simulate",
 ]
 
 _HOMES = {
     "criteria.mission": "Mission",
-    "criteria.policy": "Cycle Period Policy",
+    "criteria.policy": "Cycle Fleet Period Policy",
     "criteria.risk": "Risk",
     "criteria.service": "Service",
     "criteria.warranty": "Warranty",
@@ -105,6 +108,7 @@ _HOMES = {
     "study.load": "load_study",
     "study.planning": "plan",
     "study.result": "Plan",
+    "study.simulating": "Simulation simulate",
     "study.study": "Study",
     "study.uncertainty": "Uncertainty",
     "tables.decisions": "Choices Range",
@@ -113,7 +117,7 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from burnin.criteria.mission import Mission
-    from burnin.criteria.policy import Cycle, Period, Policy
+    from burnin.criteria.policy import Cycle, Fleet, Period, Policy
     from burnin.criteria.risk import Risk
     from burnin.criteria.service import Service
     from burnin.criteria.warranty import Warranty
@@ -154,6 +158,7 @@ if TYPE_CHECKING:
     from burnin.study.load import load_study
     from burnin.study.planning import plan
     from burnin.study.result import Plan
+    from burnin.study.simulating import Simulation, simulate
     from burnin.study.study import Study
     from burnin.study.uncertainty import Uncertainty
     from burnin.tables.decisions import Choices, Range

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burnin.criteria.policy import Cycle, Period, Policy, Rate
+from burnin.criteria.policy import Cycle, Fleet, Period, Policy, Rate
 from burnin.criteria.service import Service
 from burnin.tables.priced import Price
 from burnin.wording import duration
@@ -12,6 +12,7 @@ class AgeReplacement(Policy):
     """Replace a unit at `age`, or sooner at a catastrophic failure; mend the others by minimal repair."""
 
     kind = "age-replacement"
+    plays_for_ever = True
 
     age: Period
     planned_cost: Price = 0.0
@@ -25,6 +26,14 @@ class AgeReplacement(Policy):
     def cycle(self, units: Service) -> Cycle:
         run = units.run(self.value("age"))
         return Cycle(uptime=run.uptime, events={"planned": run.survived, "failure": run.failed, "repair": run.repairs})
+
+    def play(self, fleet: Fleet) -> None:
+        for failed in fleet.failures(self.value("age")):
+            fatal = fleet.catastrophic(failed)
+            fleet.record("repair", failed[~fatal])
+            fleet.record("failure", failed[fatal])
+            fleet.stop(failed[fatal])
+        fleet.record("planned")
 
     def action(self, time_unit: str) -> str:
         return (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burnin.criteria.policy import Cycle, Period, Policy, Rate
+from burnin.criteria.policy import Cycle, Fleet, Period, Policy, Rate
 from burnin.criteria.service import Service
 from burnin.tables.priced import Price
 from burnin.wording import duration
@@ -12,6 +12,7 @@ class BlockReplacement(Policy):
     """Replace every `interval`, however young the unit, and at every failure. No ages need be recorded."""
 
     kind = "block-replacement"
+    plays_for_ever = True
 
     interval: Period
     planned_cost: Price = 0.0
@@ -25,6 +26,14 @@ class BlockReplacement(Policy):
         failures = units.replacements(interval)
         events = {"planned": units.worth(interval), "failure": failures}
         return Cycle(uptime=units.time(interval), events=events, installed=1 + failures)
+
+    def play(self, fleet: Fleet) -> None:
+        interval = self.value("interval")
+        for failed in fleet.failures(interval):
+            fleet.record("failure", failed)
+            # With no planned replacement, each failure is a fresh start.
+            (fleet.stop if interval == np.inf else fleet.replace)(failed)
+        fleet.record("planned")
 
     def action(self, time_unit: str) -> str:
         if self.interval == np.inf:

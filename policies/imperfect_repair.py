@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from burnin.criteria.policy import Cycle, Period, Policy
+from burnin.criteria.policy import Cycle, Fleet, Period, Policy
 from burnin.criteria.service import Service
 from burnin.tables.decisions import Setting, adjustable
 from burnin.tables.fields import SHARE
@@ -39,6 +39,16 @@ class ImperfectRepair(Policy):
         repairs = units.imperfect_repairs(interval, self.model, self.value("age_factor"))
         events = {"planned": 1.0, "repair": repairs}
         return Cycle(uptime=interval, events=events, installed=1 + repairs if swapped else 1.0)
+
+    def play(self, fleet: Fleet) -> None:
+        fleet.swapping, factor = self.unit == "swapped", self.value("age_factor")
+        repaired_to = np.zeros_like(fleet.age)
+        for failed in fleet.failures(self.value("interval")):
+            kept = repaired_to[failed] if self.model == "kijima-1" else 0.0
+            share = fleet.rng.random(len(failed)) < factor if self.model == "brown-proschan" else factor
+            fleet.age[failed] = repaired_to[failed] = kept + share * (fleet.age[failed] - kept)
+            fleet.record("repair", failed)
+        fleet.record("planned")
 
     def action(self, time_unit: str) -> str:
         when = "never replace" if self.interval == np.inf else f"replace every {duration(self.interval, time_unit)}"

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from burnin.criteria.policy import Cycle, Period, Policy
+from burnin.criteria.policy import Cycle, Fleet, Period, Policy
 from burnin.criteria.service import Service
 from burnin.numerics.arrays import Array
 from burnin.tables.decisions import Setting, adjustable
@@ -21,6 +21,7 @@ class MissionMaintenance(Policy):
     """
 
     kind = "mission-maintenance"
+    plays_for_ever = True
     per_mission = True
 
     interval: Period
@@ -37,6 +38,10 @@ class MissionMaintenance(Policy):
     def in_mission(self, units: Service) -> Service:
         units = units.swapped() if self.unit == "swapped" else units
         return units.maintained(self.value("interval"), self.value("age_factor"))
+
+    def play(self, fleet: Fleet) -> None:
+        fleet.swapping = self.unit == "swapped"
+        fleet.maintain(float(self.value("interval")), float(self.value("age_factor")))
 
     def marks(self, mission: float) -> dict[str, Array]:
         """The cost drops wherever one maintenance fewer fits in, and can dip in between."""

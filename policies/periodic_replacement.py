@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from burnin.criteria.policy import Cycle, Period, Policy, Rate
+from burnin.criteria.policy import Cycle, Fleet, Period, Policy, Rate
 from burnin.criteria.service import Service
 from burnin.tables.priced import Price
 from burnin.wording import duration
@@ -24,6 +24,10 @@ class PeriodicReplacement(Policy):
         interval = self.value("interval")
         events = {"planned": units.worth(interval), "repair": units.repairs(interval)}
         return Cycle(uptime=units.time(interval), events=events)
+
+    def play(self, fleet: Fleet) -> None:
+        fleet.mend(self.value("interval"))
+        fleet.record("planned")
 
     def action(self, time_unit: str) -> str:
         when = "never replace" if self.interval == np.inf else f"replace every {duration(self.interval, time_unit)}"

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from burnin.criteria.policy import Cycle, Period, Policy
+from burnin.criteria.policy import Cycle, Fleet, Period, Policy
 from burnin.criteria.service import Service
 from burnin.numerics.arrays import Values
 from burnin.tables.decisions import Setting, adjustable
@@ -39,6 +39,12 @@ class PreventiveMaintenance(Policy):
         repairs = units.maintained(interval, self.value("age_factor")).repairs(length)
         events: dict[str, Values] = {"planned": 1.0, "maintenance": count, "repair": repairs}
         return Cycle(uptime=length, events=events, installed=1 + count + repairs if swapped else 1.0)
+
+    def play(self, fleet: Fleet) -> None:
+        fleet.swapping, interval = self.unit == "swapped", float(self.value("interval"))
+        fleet.maintain(interval, float(self.value("age_factor")))
+        fleet.mend((self.value("count") + 1) * interval)
+        fleet.record("planned")
 
     def action(self, time_unit: str) -> str:
         interval, count = float(self.value("interval")), float(self.value("count"))

@@ -1,6 +1,6 @@
 """No planned replacement at all."""
 
-from burnin.criteria.policy import Cycle, Policy, Rate
+from burnin.criteria.policy import Cycle, Fleet, Policy, Rate
 from burnin.criteria.service import Service
 from burnin.tables.priced import Price
 
@@ -19,6 +19,13 @@ class RunToFailure(Policy):
     def cycle(self, units: Service) -> Cycle:
         run = units.run()
         return Cycle(uptime=run.uptime, events={"failure": run.failed, "repair": run.repairs})
+
+    def play(self, fleet: Fleet) -> None:
+        for failed in fleet.failures():
+            fatal = fleet.catastrophic(failed)
+            fleet.record("repair", failed[~fatal])
+            fleet.record("failure", failed[fatal])
+            fleet.stop(failed[fatal])
 
     def action(self, time_unit: str) -> str:
         return "run to failure"

@@ -1,7 +1,7 @@
 """What a maintenance policy is, and how a study finds one."""
 
-from abc import abstractmethod
-from collections.abc import Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, ClassVar
 
@@ -10,7 +10,7 @@ from pydantic import PlainValidator
 
 from burnin.criteria.service import Service
 from burnin.errors import InputError, unknown
-from burnin.numerics.arrays import Array, Values, floats, weighted
+from burnin.numerics.arrays import Array, Indices, Mask, Values, floats, weighted
 from burnin.populations.mixture import Mixture
 from burnin.populations.work_scale import Scale, on_scale
 from burnin.tables.decisions import Setting, adjustable, decided, setting
@@ -46,11 +46,52 @@ class Cycle:
     installed: Values = 1.0
 
 
+class Fleet(ABC):
+    """Simulated positions, each with a screened unit just installed. `where` and `failed` are their indices."""
+
+    #: Each position's operating time, and its unit's virtual age since shipping, which a repair may lower.
+    time: Array
+    age: Array
+    rng: np.random.Generator
+    #: Set it to have every repair and maintenance swap the unit for a random survivor of the same virtual age.
+    swapping: bool
+
+    @abstractmethod
+    def failures(self, until: Values = np.inf) -> Iterator[Indices]:
+        """Run to the time `until`, pausing at each round of failures. A unit not replaced or stopped is repaired."""
+
+    @abstractmethod
+    def mend(self, until: Values) -> None:
+        """Run to the time `until`, and record a minimal "repair" at each failure."""
+
+    @abstractmethod
+    def catastrophic(self, failed: Indices) -> Mask:
+        """Draw which of these failures minimal repair cannot mend."""
+
+    @abstractmethod
+    def record(self, event: str, where: Indices | None = None) -> None:
+        """Count an event now: by default, at every position that has not stopped."""
+
+    @abstractmethod
+    def replace(self, where: Indices) -> None:
+        """Install fresh screened units."""
+
+    @abstractmethod
+    def stop(self, where: Indices) -> None:
+        """End the cycle of these positions."""
+
+    @abstractmethod
+    def maintain(self, interval: float, age_factor: float) -> None:
+        """From now on, after every `interval`, record a "maintenance" and multiply the virtual age by `age_factor`."""
+
+
 class Policy(Priced):
     """A way to keep one position filled with working units. Subclass it with a `kind`, its keys and `cycle`."""
 
     #: If true, the cycle is one mission, and the policy changes the mission's measures instead of having a cost rate.
     per_mission: ClassVar[bool] = False
+    #: If true, `play` is given a period of infinity as it is. Otherwise a long one is simulated in its place.
+    plays_for_ever: ClassVar[bool] = False
 
     #: The scale of its ages and intervals. `cycle` gets the units on that scale, and need not know which it is.
     measured_by: Scale = "clock"
@@ -58,6 +99,9 @@ class Policy(Priced):
     @abstractmethod
     def cycle(self, units: Service) -> Cycle:
         """The mean cycle. Decisions have been put in, perhaps as arrays; `self.value(key)` reads one."""
+
+    def play(self, fleet: Fleet) -> None:
+        """Optional: act out one cycle, for `simulate`. A policy that is `per_mission` only arranges its maintenance."""
 
     def value(self, key: str) -> Array:
         return floats(decided(getattr(self, key)))

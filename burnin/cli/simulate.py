@@ -1,0 +1,33 @@
+"""The command `burnin simulate`."""
+
+from typing import Annotated
+
+import typer
+
+from burnin.cli.commands import INFEASIBLE, AsJson, Overrides, StudyPath, _load, _show, app
+from burnin.errors import InputError, located
+
+
+@app.command()
+def simulate(
+    study: StudyPath,
+    units: Annotated[str, typer.Option(metavar="N", help="How many units to start, as in 50000 or 1e6.")] = "100000",
+    seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")] = 0,
+    overrides: Overrides = None,
+    as_json: AsJson = False,
+) -> None:
+    """Check a study's plan by playing it unit by unit."""
+    from burnin.report.simulation_view import simulation_view
+    from burnin.study import simulating
+
+    try:
+        count = float(units)
+    except ValueError:
+        raise InputError(f'"{units}" is not a number. Write it like 50000 or 1e6.', "--units") from None
+    size, start = simulating.whole(count, 2, "--units"), simulating.whole(seed, 0, "--seed")
+    loaded = _load(study, overrides)
+    with located(str(study)):
+        result = simulating.simulate(loaded, units=size, seed=start)
+    _show(result.to_dict(), simulation_view(result), as_json)
+    if not result.feasible:
+        raise typer.Exit(INFEASIBLE)

@@ -1,0 +1,158 @@
+"""Shipped units in service: they fail, and are repaired, maintained and replaced."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
+
+from burnin.criteria.policy import Fleet
+from burnin.numerics.arrays import HUGE, Array, Indices, Mask, Values, floats
+from burnin.simulation.chance import TOLERANCE, Chance, Unplayable
+from burnin.simulation.factory import Factory, Spares
+from burnin.simulation.lot import Lot, common
+from burnin.simulation.shocks import Shocks, forget_wear
+
+_MOST_CANDIDATES = 1 << 15
+
+
+class Field(Fleet):
+    """A position for each shipped unit. `counts` holds its events, and `worth` their present value."""
+
+    def __init__(self, shipped: Lot, factory: Factory, chance: Chance, discount: float = 0.0) -> None:
+        size, shocks = len(shipped), factory.field_shocks
+        self.time, self.age, self.rng, self.swapping = np.zeros(size), np.zeros(size), chance.rng, False
+        self.counts: dict[str, Array] = defaultdict(lambda: np.zeros(size))
+        self.worth: dict[str, Array] = defaultdict(lambda: np.zeros(size))
+        self.shocks = Shocks(shocks.rate, shocks.magnitude) if shocks else None
+        self._shipped, self._lot = shipped, shipped[np.arange(size)]
+        self._spares, self._chance, self._discount = Spares(factory, shipped, chance), chance, discount
+        self._running, self._broken = np.ones(size, bool), np.zeros(size, bool)
+        self._interval, self._age_factor, self._due = np.inf, 1.0, np.full(size, np.inf)
+        self.record("installed")
+
+    def failures(self, until: Values = np.inf) -> Iterator[Indices]:
+        for where, length, end in self._stretches(until):
+            lot = self._lot[where]
+            wait = lot.each(self._wait, self.age[where], length)
+            fails = np.isfinite(wait)
+            self._advance(where, lot, np.where(fails, wait, length), np.where(fails, self.time[where] + wait, end))
+            if len(failed := where[fails]):
+                self._broken[failed] = True
+                yield failed
+                self._work_on(failed[self._broken[failed] & self._running[failed]])
+
+    def mend(self, until: Values) -> None:
+        if self.swapping or self._discount:
+            for failed in self.failures(until):
+                self.record("repair", failed)
+            return
+        # Neither the times nor the order of these failures matter, so each unit's number is drawn at once.
+        for where, length, end in self._stretches(until):
+            lot = self._lot[where]
+            repairs = lot.each(self._repairs, self.age[where], length)
+            self.counts["repair"][where] += repairs
+            self.worth["repair"][where] += repairs
+            self._advance(where, lot, length, end)
+
+    def catastrophic(self, failed: Indices) -> Mask:
+        return self._lot[failed].catastrophic(self.age[failed], self._chance)
+
+    def record(self, event: str, where: Indices | None = None) -> None:
+        where = np.flatnonzero(self._running & np.isfinite(self.time)) if where is None else where
+        self.counts[event][where] += 1
+        self.worth[event][where] += np.exp(-self._discount * self.time[where]) if self._discount else 1.0
+
+    def replace(self, where: Indices) -> None:
+        self._lot[where] = self._spares.take(len(where))
+        self.age[where], self._broken[where], self._due[where] = 0.0, False, self.time[where] + self._interval
+        self.record("installed", where)
+
+    def stop(self, where: Indices) -> None:
+        self._running[where] = False
+
+    def maintain(self, interval: float, age_factor: float) -> None:
+        self._interval, self._age_factor, self._due = interval, age_factor, self.time + interval
+
+    def first_failure(self, until: Values = np.inf) -> Array:
+        """When each unit first fails; infinity if that is not before `until`."""
+        for failed in self.failures(until):
+            self.stop(failed)
+        return np.where(self._running, np.inf, self.time)
+
+    def _stretches(self, until: Values) -> Iterator[tuple[Indices, Array, Array]]:
+        """The positions with time to go, and the length and end of their run to the next planned stop."""
+        limit, where = np.broadcast_to(until, self.time.shape), np.flatnonzero(self._running)
+        while len(where := where[self._running[where] & (self.time[where] < limit[where])]):
+            self._chance.spend(len(where), "failures and maintenances")
+            # Rounding must not put a maintenance just before the end.
+            due = self._due[where] < limit[where] * (1 - 1e-11)
+            end = np.where(due, self._due[where], limit[where])
+            yield where, np.maximum(end - self.time[where], 0.0), end
+            if len(reached := where[due & self._running[where] & (self.time[where] >= self._due[where])]):
+                self.age[reached] *= self._age_factor
+                self._due[reached] += self._interval
+                self.record("maintenance", reached)
+                self._work_on(reached)
+
+    def _advance(self, where: Indices, lot: Lot, length: Array, end: Array) -> None:
+        self.age[where] += length
+        self.time[where] = end
+        if self.shocks:
+            forget_wear(lot, self._chance)
+            self._lot.room[where] = lot.room
+
+    def _wait(self, lot: Lot, age: Array, length: Array) -> Array:
+        """The time to each unit's next failure; infinity if none comes within `length`."""
+        limit, wait = self._chance.exposures(len(lot)), np.full(len(lot), np.inf)
+        fails = np.isinf(length)
+        if not fails.all():
+            fails |= limit < _exposure(lot, age, np.minimum(length, HUGE))
+        if fails.any():
+            failing = lot[fails]
+            found = failing.units.life.time_to(common(failing.age + age[fails]), limit[fails], TOLERANCE)
+            if np.isnan(found).any():
+                raise Unplayable("a life is undefined at the ages that the units reach")
+            wait[fails] = np.minimum(found, length[fails])
+        if self.shocks is None:
+            return wait
+        return floats(np.minimum(wait, self.shocks.wait(lot, age, np.minimum(wait, length), self._chance)))
+
+    def _repairs(self, lot: Lot, age: Array, length: Array) -> Array:
+        own = self._chance.events(_exposure(lot, age, length), len(lot))
+        return own + self.shocks.failures(lot, age, length, self._chance) if self.shocks else own
+
+    def _work_on(self, where: Indices) -> None:
+        """When swapping, try spares until one has survived to each position's virtual age."""
+        if not self.swapping:
+            return
+        self.record("installed", where)
+        tries = 1
+        while len(where):
+            tries = min(tries, max(_MOST_CANDIDATES // len(where), 1))
+            self._chance.spend(tries * len(where), "spares that fail before the age at which they are needed")
+            spares, age = self._spares.take(tries * len(where)), np.repeat(self.age[where], tries)
+            excess = spares.each(_exposure, 0.0, age) - np.repeat(self._least_exposure(self.age[where]), tries)
+            alive = ~(self._chance.exposures(len(age)) < excess)
+            if self.shocks:
+                alive &= np.isinf(spares.each(partial(self.shocks.wait, chance=self._chance), 0.0, age))
+                forget_wear(spares, self._chance)
+            found = alive.reshape(-1, tries).any(axis=1)
+            first = alive.reshape(-1, tries).argmax(axis=1) + tries * np.arange(len(where))
+            self._lot[where[found]] = spares[first[found]]
+            where, tries = where[~found], 2 * tries
+
+    def _least_exposure(self, age: Array) -> Array:
+        """Hazard that every spare meets alike does not change which ones survive, so none need fail of it."""
+        if self._distinct is None:
+            return np.zeros_like(age)
+        samples = [self._distinct[np.array([index])] for index in range(len(self._distinct))]
+        return floats(np.min([each.units.life.increment(common(each.age), age) for each in samples], axis=0))
+
+    @cached_property
+    def _distinct(self) -> Lot | None:
+        return self._shipped.distinct()
+
+
+def _exposure(lot: Lot, age: Values, length: Array) -> Array:
+    return lot.units.life.increment(common(lot.age + age), common(length))

@@ -1,0 +1,155 @@
+"""Individual units, each with its own kind, frailty, strength and wear limit."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from burnin.lifetimes.families import Gamma
+from burnin.lifetimes.lifetime import Lifetime
+from burnin.numerics.arrays import Array, Indices, Mask, Values, floats
+from burnin.numerics.formula import formula
+from burnin.populations.subpopulation import Alike, Continuous, Subpopulation
+from burnin.populations.units import Units
+from burnin.populations.wear import Wear
+from burnin.simulation.chance import TOLERANCE, Chance
+
+#: The rows of a lot's state. The hidden numbers follow, outermost first.
+_KIND, _AGE, _STRENGTH, _ROOM, _PRECIPITATED, _HIDDEN = range(6)
+#: A life with a hidden number may integrate its hazard for each unit, which takes memory.
+_AT_ONCE = 4096
+
+
+@dataclass(frozen=True)
+class Lot:
+    """Units made from `parts`, one to a column of `state`. The properties are views, which can be written to."""
+
+    parts: Sequence[Subpopulation]
+    state: Array
+
+    @classmethod
+    def made(cls, parts: Sequence[Subpopulation], size: int, chance: Chance) -> Self:
+        """As production makes them."""
+        shares = np.exp(floats([part.log_weight for part in parts]))
+        return cls.of_kinds(parts, chance.rng.choice(len(parts), size, p=shares / shares.sum()), chance)
+
+    @classmethod
+    def of_kinds(cls, parts: Sequence[Subpopulation], kinds: Indices, chance: Chance) -> Self:
+        lot = cls(parts, np.zeros((_HIDDEN + max(map(_depth, parts)), len(kinds))))
+        lot.state[_KIND] = kinds
+        for part, where in lot._kinds():
+            row, size = _HIDDEN, len(where)
+            while isinstance(part, Continuous):
+                lot.state[row, where] = hidden = _hidden(part, size, chance, nested=row > _HIDDEN)
+                part, row = part.given(hidden), row + 1
+            units = part.typical()
+            lot.age[where] = units.age
+            if isinstance(strength := units.traits.get("strength"), Lifetime):
+                lot.strength[where] = strength.given(units.z).time_to(floats(0.0), chance.exposures(size), TOLERANCE)
+            if isinstance(wear := units.traits.get("wear"), Wear):
+                lot.room[where] = wear.mean_limit * chance.exposures(size)
+        return lot
+
+    def __len__(self) -> int:
+        return int(self.state.shape[1])
+
+    def __getitem__(self, where: Indices | Mask) -> "Lot":
+        """A copy of some of the units."""
+        return Lot(self.parts, self.state.take(np.flatnonzero(where) if where.dtype == bool else where, axis=1))
+
+    def __setitem__(self, where: Indices | Mask, others: "Lot") -> None:
+        self.state[:, where] = others.state
+
+    def joined(self, others: "Lot") -> "Lot":
+        return Lot(self.parts, np.concatenate([self.state, others.state], axis=1))
+
+    @property
+    def age(self) -> Array:
+        """The field age that ovens have given them."""
+        return floats(self.state[_AGE])
+
+    @property
+    def strength(self) -> Array:
+        return floats(self.state[_STRENGTH])
+
+    @property
+    def room(self) -> Array:
+        """The wear that they can still take."""
+        return floats(self.state[_ROOM])
+
+    @property
+    def precipitated(self) -> Array:
+        """1 where a screen has brought the defect out."""
+        return floats(self.state[_PRECIPITATED])
+
+    @property
+    def weak(self) -> Mask:
+        return np.take([part.weak for part in self.parts], self.state[_KIND].astype(int)).astype(bool)
+
+    @property
+    def units(self) -> Units:
+        """The life and traits of each unit, in a lot that is all of one kind."""
+        part, row = self.parts[int(self.state[_KIND, 0])], _HIDDEN
+        while isinstance(part, Continuous):
+            part, row = part.given(self.state[row]), row + 1
+        return part.typical()
+
+    def by_kind(self) -> Iterator[tuple[Indices, "Lot"]]:
+        """Lots that are all of one kind, and where their units stand in this one."""
+        return ((where, self[where]) for _, where in self._kinds())
+
+    def each(self, quantity: Callable[..., Values], *arrays: Values) -> Array:
+        """`quantity(lot, *arrays)` for every unit, worked out kind by kind."""
+        result = np.empty(len(self))
+        for where, lot in self.by_kind():
+            result[where] = quantity(lot, *(floats(each)[where] if np.ndim(each) else each for each in arrays))
+        return result
+
+    def catastrophic(self, older: Values, chance: Chance) -> Mask:
+        """Which of their failures, once they are this much older, minimal repair cannot mend."""
+
+        def share(lot: Lot, older: Values) -> Array:
+            units = lot.units
+            return formula(units.number_or_formula("catastrophic_probability", 1.0))(t=lot.age + older, z=units.z)
+
+        return chance.happens(self.each(share, older), len(self))
+
+    def distinct(self) -> "Lot | None":
+        """One unit of each kind and age, unless a hidden number makes every life different."""
+        if len(self.state) > _HIDDEN:
+            return None
+        return self[np.unique(self.state[_KIND] + 1j * self.age, return_index=True)[1]]
+
+    def _kinds(self) -> Iterator[tuple[Subpopulation, Indices]]:
+        for kind, part in enumerate(self.parts):
+            where = np.flatnonzero(self.state[_KIND] == kind)
+            step = len(where) + 1 if isinstance(part, Alike) else _AT_ONCE
+            yield from ((part, where[start : start + step]) for start in range(0, len(where), step))
+
+
+def common(values: Values) -> Array:
+    """One number in place of equal ones, so that a distribution is evaluated once."""
+    array = floats(values)
+    return floats(array[0]) if array.ndim and (array == array[0]).all() else array
+
+
+def _depth(part: Subpopulation) -> int:
+    return 1 + _depth(part.given(part.law.middle)) if isinstance(part, Continuous) else 0
+
+
+def _hidden(part: Continuous, size: int, chance: Chance, nested: bool) -> Array:
+    """Draw from the part's own stretch of its law. A nested law may differ from unit to unit."""
+    law, zero = part.law, floats(0.0)
+    start, end = (law.increment(zero, floats(x)) for x in (part.low, part.high))
+    end = np.where(np.isinf(part.high), np.inf, end)
+    if not nested and isinstance(law, Gamma) and np.exp(-start) - np.exp(-end) > 0.05:
+        # Drawing until one falls in the stretch is much quicker than this law's inverse.
+        drawn, where = np.empty(size), np.arange(size)
+        while len(where):
+            drawn[where] = np.maximum(chance.draw(law, len(where)), 1e-300)
+            where = where[(drawn[where] < part.low) | (drawn[where] > part.high)]
+        return drawn
+    exposure = start - np.log1p(chance.rng.random(size) * np.expm1(start - end))
+    drawn = law.time_to(zero, exposure, TOLERANCE) if nested else law.inverse_cumulative_hazard(exposure)
+    return np.maximum(drawn, 1e-300)

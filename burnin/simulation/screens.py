@@ -1,0 +1,149 @@
+"""What each kind of screen does to individual units."""
+
+from dataclasses import dataclass
+from functools import partial, singledispatch
+
+import numpy as np
+
+from burnin.lifetimes.acceleration import Clock, clock
+from burnin.lifetimes.lifetime import Lifetime
+from burnin.numerics.arrays import Array, Mask, Values, floats
+from burnin.numerics.formula import formula
+from burnin.numerics.roots import first_reaching
+from burnin.populations.wear import Wear
+from burnin.screens.burn_in import BurnIn
+from burnin.screens.ess import ESS
+from burnin.screens.precipitation import Precipitation, RandomVibration, TemperatureCycling
+from burnin.screens.screen import Screen
+from burnin.screens.shock import Shock
+from burnin.simulation.chance import TOLERANCE, Chance, Unplayable
+from burnin.simulation.lot import Lot, common
+from burnin.simulation.shocks import Shocks, forget_wear
+from burnin.tables.decisions import decided
+
+
+@dataclass(frozen=True)
+class Screened:
+    """Which units were lost, and how much each used of what the screen's other keys put a price on."""
+
+    lost: Mask
+    used: dict[str, Values]
+
+
+@singledispatch
+def screened(screen: Screen, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
+    """Put the lot through the screen, changing its units. `magnitude` is that of random shocks."""
+    raise Unplayable(f'a "{screen.kind}" screen cannot be played')
+
+
+@screened.register
+def _burn_in(screen: BurnIn, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
+    rate, duration = float(decided(screen.shock_rate)), floats(decided(screen.duration))
+    oven = _Oven(screen, duration, Shocks(rate, magnitude, in_oven=True) if rate else None, chance)
+    if screen.on_failure == "repair":
+        repairs, time = lot.each(oven.failures), np.full(len(lot), duration)
+        lost = repairs > (np.inf if screen.max_failures is None else decided(screen.max_failures))
+    else:
+        lost, time, repairs = oven.until_scrapped(lot)
+    lot.age[~lost] += lot[~lost].each(oven.ageing, duration)
+    if rate:
+        forget_wear(lot, chance)
+    billed = duration if screen.billing == "slot" else time
+    return Screened(lost, {"cost_per_unit": 1.0, "cost_per_time": billed, "cost_per_repair": repairs})
+
+
+@screened.register
+def _shock(screen: Shock, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
+    severity, whole, shocks = float(decided(screen.severity)), np.ones(len(lot), bool), np.zeros(len(lot))
+    for _ in range(int(decided(screen.count))):
+        chance.spend(len(lot), "shocks")
+        shocks += whole
+        for where, kind in lot.by_kind():
+            whole[where] &= _withstands(kind, severity, chance)
+            lot.room[where] = kind.room
+        if isinstance(screen, ESS):
+            turned = whole & ~lot.weak & chance.happens(formula(screen.induces)(s=severity), len(lot))
+            weak = [part.weak for part in lot.parts].index(True)
+            lot[turned] = Lot.of_kinds(lot.parts, np.full(turned.sum(), weak), chance)
+    return Screened(~whole, {"cost_per_unit": shocks})
+
+
+@screened.register
+def _cycling(screen: TemperatureCycling, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
+    return Screened(_found(screen, lot, chance), {"cost_per_unit": 1.0, "cost_per_cycle": decided(screen.cycles)})
+
+
+@screened.register
+def _vibration(screen: RandomVibration, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
+    return Screened(_found(screen, lot, chance), {"cost_per_unit": 1.0, "cost_per_minute": decided(screen.minutes)})
+
+
+def _found(screen: Precipitation, lot: Lot, chance: Chance) -> Mask:
+    lot.precipitated[lot.weak & chance.happens(screen.screening_strength(), len(lot))] = 1.0
+    return (lot.precipitated > 0) & chance.happens(decided(screen.detection), len(lot))
+
+
+def _withstands(lot: Lot, severity: float, chance: Chance) -> Mask:
+    units = lot.units
+    if "strength" in units.traits:
+        return lot.strength >= severity
+    if isinstance(wear := units.traits.get("wear"), Wear) and wear.screen_increment is not None:
+        lot.room[:] -= formula(wear.screen_scale)(s=severity) * chance.draw(wear.screen_increment, len(lot))
+    survival = formula(units.number_or_formula("shock_survival", 1.0))(s=severity, z=units.z)
+    return chance.happens(survival, len(lot)) & (lot.room >= 0)
+
+
+@dataclass(frozen=True)
+class _Oven:
+    """Times are oven times. All methods but `until_scrapped` take a lot that is all of one kind."""
+
+    screen: BurnIn
+    duration: Array
+    shocks: Shocks | None
+    chance: Chance
+
+    def until_scrapped(self, lot: Lot) -> tuple[Mask, Array, Array]:
+        """Which units are scrapped, when each is taken out, and how often it was repaired."""
+        lost, time, repairs = np.zeros(len(lot), bool), np.zeros(len(lot)), np.zeros(len(lot))
+        where = np.arange(len(lot))
+        while len(where):
+            self.chance.spend(len(where), "failures in the oven")
+            failure = lot.each(self._next_failure, time[where])
+            time[where], failed = np.minimum(failure, self.duration), np.isfinite(failure)
+            where, lot = where[failed], lot[failed]
+            if self.screen.on_failure == "scrap":
+                fatal = np.ones(len(lot), bool)
+            else:
+                fatal = lot.catastrophic(lot.each(self.ageing, time[where]), self.chance)
+            lost[where[fatal]], where, lot = True, where[~fatal], lot[~fatal]
+            repairs[where] += 1
+            if self.shocks:
+                forget_wear(lot, self.chance)
+        return lost, time, repairs
+
+    def failures(self, lot: Lot) -> Array:
+        """How often each fails, if every failure is minimally repaired."""
+        own = self.chance.events(self._exposure(lot, self.duration), len(lot))
+        return own + self.shocks.failures(lot, 0.0, self.duration, self.chance) if self.shocks else own
+
+    def ageing(self, lot: Lot, t: Array) -> Array:
+        return self._clock(lot).field_time(lot.units.life, common(lot.age), t)
+
+    def _next_failure(self, lot: Lot, now: Array) -> Array:
+        limit, failure = self._exposure(lot, common(now)) + self.chance.exposures(len(lot)), np.full(len(lot), np.inf)
+        if (fails := limit < self._exposure(lot, self.duration)).any():
+            failing = lot[fails]
+            exposure = partial(self._clock(failing).exposure, failing.units.life, common(failing.age))
+            failure[fails] = first_reaching(exposure, limit[fails], self.duration, TOLERANCE)
+        if self.shocks is None:
+            return failure
+        length = np.maximum(np.minimum(failure, self.duration) - now, 0.0)
+        return floats(np.minimum(failure, now + self.shocks.wait(lot, now, length, self.chance)))
+
+    def _exposure(self, lot: Lot, t: Array) -> Array:
+        return self._clock(lot).exposure(lot.units.life, common(lot.age), t)
+
+    def _clock(self, lot: Lot) -> Clock:
+        units = lot.units
+        energy = units.traits.get("activation_energy_ev")
+        return clock(self.screen.acceleration, units.value(energy) if isinstance(energy, float | str) else None)
