@@ -15,6 +15,7 @@ from burnin.criteria.usage import check_scale
 from burnin.criteria.warranty import Warranty
 from burnin.errors import InputError, located, unknown
 from burnin.numerics.arrays import quietly
+from burnin.numerics.formula import formula
 from burnin.optimize.search import MOST_DECISIONS
 from burnin.populations.field_shocks import FieldShocks
 from burnin.populations.mixture import Mixture
@@ -173,6 +174,10 @@ class Study(Table):
         for part in self.population.parts:
             for key in {"mission_duration", "gain_per_time", "job_time"}.intersection(part.traits):
                 raise InputError(f'it treats all units alike, but some have their own "{key}". Move that to [mission].')
+        if "t" in formula(self.mission.gain_per_time).names and any(each.kind == "burn-in" for each in self.screen):
+            raise InputError(
+                'it cannot follow the age that a burn-in adds, on which "gain_per_time" depends. Make that a number.'
+            )
 
     def _check_under(self, policy: Policy | None) -> None:
         settings, met = settings_of([*self.screen, *filter(None, [policy])]), self._provided(policy)
