@@ -14,6 +14,8 @@ from burnin.simulation.lot import Lot, common
 from burnin.simulation.shocks import Shocks, forget_wear
 
 _MOST_CANDIDATES = 1 << 15
+#: Once the discount has reached exp(-_WORTHLESS), nothing more counts.
+_WORTHLESS = 40.0
 
 
 class Field(Fleet):
@@ -82,6 +84,7 @@ class Field(Fleet):
 
     def _stretches(self, until: Values) -> Iterator[tuple[Indices, Array, Array]]:
         """The positions with time to go, and the length and end of their run to the next planned stop."""
+        until = np.minimum(until, _WORTHLESS / self._discount) if self._discount else until
         limit, where = np.broadcast_to(until, self.time.shape), np.flatnonzero(self._running)
         while len(where := where[self._running[where] & (self.time[where] < limit[where])]):
             self._chance.spend(len(where), "failures and maintenances")

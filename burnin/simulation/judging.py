@@ -51,9 +51,11 @@ def _verdict(
 ) -> tuple[str, int | None]:
     units, error, gap = tally.units, found.standard_error, abs(found.value - computed)
     rates = {column: rate for column in found.slopes if 0 < (rate := expected.events.get(column, 0.0)) < _FEW / units}
-    if math.isnan(found.value):
+    if math.isnan(found.value) or (math.isinf(found.value) and not tally.mean(SHIPS)):
+        if expected.shipped * units >= _FEW and not tally.mean(SHIPS):
+            return "disagrees", None
         if not rates and expected.shipped * units >= _FEW:
-            raise Unplayable("some units never fail, so their share of it cannot be drawn")
+            raise Unplayable("it depends on the whole of a life, and some lives never end")
         return "too rare", _enough(min([expected.shipped, *rates.values()]))
     if not math.isfinite(error):
         if found.value == computed or gap <= _ACCURACY * abs(computed):

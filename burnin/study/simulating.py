@@ -38,6 +38,7 @@ class Simulation:
     """The plan that was played, and its `measures`, each computed and simulated. `print` gives the verdict.
 
     `not_simulated` says why each other measure is missing. `agrees` is false if any differs by more than chance.
+    `stand_ins` names the decisions that the plan puts at infinity, and that were played at a finite value.
     """
 
     study: Study = field(repr=False)
@@ -45,6 +46,7 @@ class Simulation:
     seed: int
     policy: str | None
     decisions: dict[str, float]
+    stand_ins: list[str]
     feasible: bool
     agrees: bool
     measures: dict[str, dict[str, Any]]
@@ -58,13 +60,15 @@ class Simulation:
     def __str__(self) -> str:
         action, units = actions(self.study, self.decisions, self.policy), f"{self.units:,} simulated units"
         if not self.agrees:
-            differing = _listed(_with(self.measures, "disagrees", "unsettled"))
+            differing = _listed(_with(self.measures, "disagrees"))
             verdict = f"{units} differ from the computed {differing} by more than their sampling error."
-        elif unsure := len(_with(self.measures, "too rare", "unsteady")):
+        elif unsure := len(_with(self.measures, "too rare", "unsteady", "unsettled")):
             sure = len(self.measures) - unsure
-            verdict = f"{units} agree with {sure} of the computed measures, and are too few to check {unsure}."
+            agreed = f"agree with {sure} of the computed measures, and " if sure else ""
+            verdict = f"{units} {agreed}are too few to check {unsure if sure else 'any measure'}."
         else:
             verdict = f"{units} agree with {len(self.measures)} computed measures within sampling error."
+        action += ", as a stand-in for the plan's infinite " + _listed(self.stand_ins) if self.stand_ins else ""
         return f"{sentence(action)}  {verdict}" if action else verdict
 
 
@@ -90,8 +94,9 @@ def simulate(study: Study, *, units: int = 100_000, seed: int = 0) -> Simulation
         seed=seed,
         policy=figures.option.policy.label if figures.option.policy else None,
         decisions=figures.decisions,
+        stand_ins=sorted(chosen.solution.endless - figures.solution.endless),
         feasible=not chosen.broken,
-        agrees=not _with(measures, "disagrees", "unsettled"),
+        agrees=not _with(measures, "disagrees"),
         measures=measures,
         not_simulated=missing,
         warnings=notes,

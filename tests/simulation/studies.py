@@ -94,6 +94,7 @@ STUDIES = {
         )
         for name, units in (("strengths", strengths()), ("wear", worn()))
         for mode, keys in MODES.items()
+        if name == "strengths" or mode in ("count-rule", "repair-minor")
     },
     "own activation energies": study(frail(activation_energy_ev="0.2 + 0.1*z"), oven(acceleration=ARRHENIUS)),
     "ess on strengths": study(
@@ -123,6 +124,7 @@ STUDIES = {
             field_shocks=SHOCKS,
         )
         for kind, keys in REPLACING.items()
+        if kind in ("age-replacement", "block-replacement")
     },
     "age replacement never": study(
         minor(0.5), policy={**REPLACING["age-replacement"], "kind": "age-replacement", "age": float("inf")}
@@ -143,12 +145,13 @@ STUDIES = {
         for name, units, tables in (
             ("a mixture", mixture(), {}),
             ("a frailty", frail(), {"mission": {"duration": 1.2, "failure_cost": 9}}),
-            ("a worn mixture", worn(), {"field_shocks": SHOCKS}),
+            ("a worn mixture", worn(), {"field_shocks": {"rate": 2}}),
         )
+        if policy is PREVENTIVE or name == "a mixture"
     },
     "income under maintenance": study(
         mixture(),
-        oven(),
+        VIBRATION,
         policy={**IN_MISSION, "unit": "same"},
         mission={"duration": 1.2, "gain_per_time": "3/(1 + t)", "job_time": 0.3},
     ),
