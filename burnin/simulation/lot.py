@@ -85,7 +85,7 @@ class Lot:
 
     @property
     def weak(self) -> Mask:
-        return np.take([part.weak for part in self.parts], self.state[_KIND].astype(int)).astype(bool)
+        return np.isin(self.state[_KIND], [kind for kind, part in enumerate(self.parts) if part.weak])
 
     @property
     def units(self) -> Units:
