@@ -129,14 +129,14 @@ def actions(study: Study, decisions: Mapping[str, float], policy: str | None, sc
 
 def _action(table: Priced, decisions: Mapping[str, float], study: Study) -> str:
     prefix = f"{table.label}."
-    time_unit = "units of work" if getattr(table, "measured_by", None) == "work" else time_unit
+    time_unit = "units of work" if getattr(table, "measured_by", None) == "work" else study.time_unit
     chosen = {name.removeprefix(prefix): v for name, v in decisions.items() if name.startswith(prefix)}
     table = table.with_values({key: float(value) for key, value in chosen.items()})
     if isinstance(table, Policy) and table.per_mission:
         # A period that the mission does not outlast never comes round.
         unreached = [key for key in table.worded() if table.value(key) >= study.mission.fixed_length]
         table = table.with_values(dict.fromkeys(unreached, math.inf))
-    words = table.action(study.time_unit)
+    words = table.action(time_unit)
     rest = {key.removeprefix("acceleration."): value for key, value in chosen.items() if key not in table.worded()}
     others = " and ".join(f"{key} = {number(value, 4)}" for key, value in rest.items())
     return words + (f" with {others}" if others else "") + (f" ({table.name})" if table.name else "")
