@@ -4,7 +4,8 @@ from typing import Annotated
 
 import typer
 
-from burnin.cli.commands import INFEASIBLE, AsJson, Overrides, StudyPath, _load, _show, app
+from burnin.cli.commands import INFEASIBLE, Overrides, StudyPath, _load, app
+from burnin.cli.output import AsJson, show
 from burnin.errors import InputError, located
 
 
@@ -28,6 +29,6 @@ def simulate(
     loaded = _load(study, overrides)
     with located(str(study)):
         result = simulating.simulate(loaded, units=size, seed=start)
-    _show(result.to_dict(), simulation_view(result), as_json)
+    show(result.to_dict(), simulation_view(result), as_json)
     if not result.feasible:
         raise typer.Exit(INFEASIBLE)

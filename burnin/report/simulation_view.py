@@ -7,7 +7,8 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from burnin.criteria.measures import MEASURES
-from burnin.report.terminal import _source, _table
+from burnin.report.grid import grid
+from burnin.report.terminal import _source
 from burnin.study.simulating import Simulation
 from burnin.wording import quantity
 
@@ -19,7 +20,7 @@ def simulation_view(simulation: Simulation) -> Iterator[RenderableType]:
         unit, error = MEASURES[name].unit, entry["standard_error"]
         values = [quantity(entry[key], unit, "", 4) for key in ("computed", "simulated")]
         rows.append([name, *values, quantity(error, unit, "", 2) if math.isfinite(error) else "", entry["verdict"]])
-    yield _table(["measure", "computed", "simulated", "std. error", "verdict"], rows)
+    yield grid(["measure", "computed", "simulated", "std. error", "verdict"], rows)
     for reason in dict.fromkeys(simulation.not_simulated.values()):
         names = ", ".join(name for name, why in simulation.not_simulated.items() if why == reason)
         yield Text(f"Not simulated: {names}: {reason}.")

@@ -21,8 +21,8 @@ from burnin.study.uncertainty import Uncertainty
 from burnin.wording import share
 
 
-def with_confidence(plan: Plan, chosen: Figures, baseline: Figures, scenarios: Scenarios, table: Uncertainty) -> Plan:
-    option, sign = chosen.option, plan.study.aim.sign
+def with_confidence(plan: Plan, chosen: Figures, baseline: Figures, scenarios: Scenarios) -> Plan:
+    option, sign, table = chosen.option, plan.study.aim.sign, scenarios.table
     nominal = chosen if table.choose == "nominal" and not table.constraint_confidence else Figures(option)
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         objectives, *measures = scenarios.across(

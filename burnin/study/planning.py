@@ -25,20 +25,17 @@ _RATES = ("cost_rate", "cost_per_work")
 
 def plan(study: Study) -> Plan:
     """Choose every open decision of the study, and the best of its policies; or evaluate it if nothing is open."""
-    table = checked(study).uncertainty
     with quietly():
-        scenarios = Scenarios.drawn(study, table) if table else None
-
-        def best(screened: bool) -> Figures:
-            options = Option.all_of(study, screened)
-            return ranked(
-                robustly(each, scenarios, table) if scenarios and table else Figures(each) for each in options
-            )[0]
-
-        chosen = best(screened=True)
-        baseline = best(screened=False) if study.screen else chosen
+        scenarios = Scenarios.of(checked(study))
+        chosen = best(study, scenarios, screened=True)
+        baseline = best(study, scenarios, screened=False) if study.screen else chosen
         result = plan_of(chosen, baseline)
-        return with_confidence(result, chosen, baseline, scenarios, table) if scenarios and table else result
+        return with_confidence(result, chosen, baseline, scenarios) if scenarios else result
+
+
+def best(study: Study, scenarios: Scenarios | None, screened: bool) -> Figures:
+    options = Option.all_of(study, screened)
+    return ranked(robustly(each, scenarios, scenarios.table) if scenarios else Figures(each) for each in options)[0]
 
 
 def plan_of(chosen: Figures, baseline: Figures) -> Plan:

@@ -30,14 +30,17 @@ class Scenarios:
     all, which is infinite where no plan meets the constraints.
     """
 
+    table: Uncertainty
     stacks: Sequence[Stack]
     inputs: dict[str, Array]
     optima: dict[str, dict[str, Array]]
     least: Array
 
     @classmethod
-    def drawn(cls, study: Study, table: Uncertainty) -> "Scenarios":
+    def of(cls, study: Study) -> "Scenarios | None":
         """A stated input takes one value from each of as many equally likely slices as there are scenarios."""
+        if (table := study.uncertainty) is None:
+            return None
         count, rng = table.scenarios, np.random.default_rng(table.seed)
         stated = {
             path: law.quantile((rng.permutation(count) + rng.uniform(0.01, 0.99, count)) / count)
@@ -48,8 +51,9 @@ class Scenarios:
             for row, seed in enumerate(np.random.SeedSequence(table.seed).spawn(count))
         ]
         blocks = [draws[start : start + _BLOCK] for start in range(0, count, _BLOCK)]
-        parts = list(spread(partial(_block, _certain(study)), blocks, "Planning each scenario", len(blocks)))
+        parts = list(spread(partial(_block, _certain(study), table), blocks, "Planning each scenario", len(blocks)))
         return cls(
+            table,
             [stack for part in parts for stack in part.stacks],
             _joined([part.inputs for part in parts]),
             {key: _joined([part.optima[key] for part in parts]) for key in parts[0].optima},
@@ -81,7 +85,9 @@ def _certain(study: Study) -> Study:
     return study.replaced(population=population, uncertainty=None)
 
 
-def _block(study: Study, draws: Sequence[tuple[np.random.SeedSequence, dict[str, float]]]) -> Scenarios:
+def _block(
+    study: Study, table: Uncertainty, draws: Sequence[tuple[np.random.SeedSequence, dict[str, float]]]
+) -> Scenarios:
     with quietly(), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         studies, inputs = zip(*(_scenario(study, *each) for each in draws), strict=True)
         stacks, optima, least = Stack.of(studies), {}, []
@@ -94,7 +100,7 @@ def _block(study: Study, draws: Sequence[tuple[np.random.SeedSequence, dict[str,
             optima[option.key] = _joined(
                 [{name: np.where(each.endless[name], np.inf, x) for name, x in each.values.items()} for each in solved]
             )
-    return Scenarios(stacks, _joined(inputs), optima, np.min(least, axis=0))
+    return Scenarios(table, stacks, _joined(inputs), optima, np.min(least, axis=0))
 
 
 def _scenario(study: Study, seed: np.random.SeedSequence, values: dict[str, float]) -> tuple[Study, dict[str, float]]:

@@ -19,9 +19,10 @@ from burnin.simulation.factory import Factory
 from burnin.simulation.judging import Expected, judged
 from burnin.simulation.process import Process, blocks, play_block
 from burnin.simulation.tally import SHIPS, Column, Tally
-from burnin.study.figures import Figures, ranked
-from burnin.study.option import Option
+from burnin.study.figures import Figures
+from burnin.study.planning import best
 from burnin.study.result import actions
+from burnin.study.scenarios import Scenarios
 from burnin.study.study import FORMAT, Study, checked
 from burnin.tables.strict_json import strict
 from burnin.tables.table import shown
@@ -76,7 +77,9 @@ def simulate(study: Study, *, units: int = 100_000, seed: int = 0) -> Simulation
     """Plan the study, then start `units` simulated units and follow each through the screens and the field."""
     units, seed = whole(units, 2, "units"), whole(seed, 0, "seed")
     with quietly():
-        chosen = ranked(map(Figures, Option.all_of(checked(study), screened=True)))[0]
+        table = checked(study).uncertainty
+        robust = table is not None and (table.choose != "nominal" or table.constraint_confidence is not None)
+        chosen = best(study, Scenarios.of(study) if robust else None, screened=True)
         figures, notes = _playable(chosen)
         process, tally = process_of(figures), Tally()
         try:
