@@ -19,7 +19,7 @@ from burnin.errors import InputError, located, unknown
 from burnin.lifetimes.stress_laws import ZERO_CELSIUS
 from burnin.numerics.arrays import Array
 
-__all__ = ["Source", "place_of", "read_life_data"]
+__all__ = ["Source", "check_spare", "place_of", "read_columns", "read_life_data"]
 
 
 def place_of(source: Source) -> str:
@@ -27,24 +27,31 @@ def place_of(source: Source) -> str:
     return os.fspath(source) if isinstance(source, str | os.PathLike) else "data"
 
 
+def read_columns(source: Source, layout: Layout) -> tuple[list[Column], list[Column]]:
+    """The table's columns: whole, and with only the rows that `layout` asks for."""
+    named, wanted = (each if isinstance(each, Mapping) else {} for each in (layout.columns, layout.where))
+    sheet = None if layout.sheet is None else str(layout.sheet)
+    columns = chosen = read_table(
+        source, lambda row: rating(row, named), sheet=sheet, encoding=layout.encoding, decimal=layout.decimal
+    )
+    for heading, value in wanted.items():
+        with located("where"):
+            chosen = kept(chosen, _equal(find(chosen, heading), value))
+    return columns, chosen
+
+
 def read_life_data(source: Source, layout: Layout | None = None) -> LifeData:
     """Read a table of life data. `layout` settles what the table leaves open; nothing that matters is guessed."""
     layout = layout or Layout()
-    named, wanted = (each if isinstance(each, Mapping) else {} for each in (layout.columns, layout.where))
-    sheet = None if layout.sheet is None else str(layout.sheet)
+    named = layout.columns if isinstance(layout.columns, Mapping) else {}
     with located(place_of(source)):
-        columns = read_table(
-            source, lambda row: rating(row, named), sheet=sheet, encoding=layout.encoding, decimal=layout.decimal
-        )
-        roles, chosen = assign(columns, named), columns
-        for heading, value in wanted.items():
-            with located("where"):
-                chosen = kept(chosen, _equal(find(chosen, heading), value))
+        columns, chosen = read_columns(source, layout)
+        roles = assign(columns, named)
         spare = [chosen[i] for i, each in enumerate(columns) if each not in roles.values()]
         roles = {role: chosen[columns.index(each)] for role, each in roles.items()}
         origin = columns[0].origin
         origin.numeric = [each for role, each in roles.items() if not re.match("date|status|unit", role)]
-        _check_spare(roles, spare, named)
+        check_spare(roles, spare, named)
         if "shipped" in roles:
             spans = read_returns(roles, spare, layout)
             data = LifeData(time=spans.time, upper=spans.upper, count=spans.count, entry=np.zeros_like(spans.time))
@@ -65,7 +72,7 @@ def _equal(column: Column, value: str) -> Flags:
     return np.array([each == word(value) for each in words])[place]
 
 
-def _check_spare(roles: Roles, spare: list[Column], named: Mapping[str, str]) -> None:
+def check_spare(roles: Roles, spare: list[Column], named: Mapping[str, str]) -> None:
     """Speak up about unused columns that would change the reading."""
     uncounted = not {"count", "failed_count", "censored_count", "shipped"} & {*roles, *named}
     for column in spare:
