@@ -8,6 +8,9 @@ from burnin.errors import InputError, located, unknown
 from burnin.numerics.arrays import Array, floats
 from burnin.tables.fields import Domain
 
+#: Below it, simulated lives leave floating point.
+SIMULATED_SHAPE = Domain("a finite number of 0.1 or more", 0.1)
+
 
 def whole(least: int) -> Domain:
     return Domain(f"a whole number of {least} or more", low=least, whole=True)

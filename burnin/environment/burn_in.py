@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -28,6 +28,8 @@ from burnin.wording import number as worded
 SCHEMES = ("system", "component", "factory-system", "in-place", "independent")
 #: No search goes beyond this many missions.
 _LONGEST = 1e12
+#: One for all parts or one for each, checked once their number is known.
+_Prices: TypeAlias = Any
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +66,7 @@ class _Item:
 
     def log_tries(self, age: Array) -> Array:
         spent = -self.units.after_time(age)[0]
-        return spent if self.site is None else self.site.log_moment(0, -spent)
+        return spent if self.site is None else np.maximum(self.site.log_moment(0, -spent), 0.0)
 
     def spend(self, age: Array) -> Array:
         """For each one that passes."""
@@ -80,7 +82,8 @@ class _Item:
         spent = -self.units.after_time(age)[0]
         if self.site is None:
             return floats(bill(1.0) * np.exp(spent))
-        return np.exp(self.site.log_mean(lambda z: np.log(bill(z)) + z * spent))
+        # Under a far larger factor the running time is nil, and too short for the quadrature to find.
+        return np.exp(self.site.log_mean(lambda z: np.log(bill(np.minimum(z, 1e30))) + z * spent))
 
     def exposure(self, age: Array, mission: float) -> Array:
         log_yield, left = self.units.after_time(age)
@@ -96,8 +99,8 @@ class SeriesBurnIn(Table):
     system: System
     mission: Positive
     acceleration: Positive = 1.0
-    part_cost: Positive | tuple[Positive, ...] = 1.0
-    part_cost_per_time: NonNegative | tuple[NonNegative, ...] = 0.0
+    part_cost: _Prices = 1.0
+    part_cost_per_time: _Prices = 0.0
     assembly_cost: NonNegative = 0.0
     system_cost_per_time: NonNegative = 0.0
     failure_cost: NonNegative = 0.0

@@ -102,8 +102,11 @@ class EnvironmentFit:
 
     def _system(self, rates: list[float], shape: float) -> System:
         total = sum(rates)
-        discrete = {"values": [rate / total for rate in self.atoms], "weights": list(self.atoms.values())}
-        law = Gamma(shape=self.shape, scale=self.theta / total) if self.shape and self.theta else discrete
+        atoms = self.atoms or {self.mean_rate: 1.0}
+        law: object = {"values": [rate / total for rate in atoms], "weights": list(atoms.values())}
+        # A still narrower gamma law is a constant to eight digits, and cannot be integrated.
+        if self.shape and self.theta and self.shape < 1e8:
+            law = Gamma(shape=self.shape, scale=self.theta / total)
         lives = tuple(Weibull(shape=shape, scale=rate ** (-1 / shape)) for rate in rates)
         return System(components=lives, environment=factor(law))
 
@@ -133,9 +136,7 @@ def fit_environment(data: Data, method: str = "mle", *, weibull_shape: float = 1
     if method == "hui-berger":
         warnings.append('This estimator stays biased however many lives there are. Decide with "mle".')
     if count @ failed < 15:
-        warnings.append(
-            f"With {count @ failed:.0f} field failures, the variation between environments is barely known."
-        )
+        warnings.append("With under 15 field failures, the variation between environments is barely known.")
     names = sorted({*lab.cause.tolist(), *lives.cause[lives.failed].tolist()} - {""})
     causes = floats([count @ (failed * (lives.cause == name)) for name in names])
     rates, errors = _rates(lab, names, causes) if len(lab.time) else ({}, {})

@@ -25,6 +25,7 @@ _HEADINGS = {
     "setting": ("setting",),
 }
 _UNKNOWN = ("", "unknown", "?", "undiagnosed")
+_WORKING = ("0", "censored", "suspended", "suspension", "running", "working", "survived", "ok")
 _LAB = ("lab", "laboratory")
 _MOST = 5_000_000
 
@@ -83,6 +84,9 @@ def read_lives(data: Data, weibull_shape: float, options: Mapping[str, Any]) -> 
         extreme = (spans.time > 0) & ((clock < 1e-100) | (clock > 1e100))
         refuse(roles.get("time", first), extreme, "is too extreme at this weibull_shape. Use another time unit.")
         causes, settings = words(cause, ""), words(setting, "field")
+        if cause and not {"status", "failed_count", "failed_time", "time_upper", "date_failed"} & {*roles, *named}:
+            vague = failed & np.isin(causes, (*_UNKNOWN, *_WORKING))
+            refuse(cause, vague, 'may mean that the system still works. Add a "status" column.')
         causes, lab = np.where(np.isin(causes, _UNKNOWN), "", causes), np.isin(settings, _LAB)
         if setting:
             refuse(setting, ~lab & (settings != "field"), 'is no setting. Write "lab" or "field".')

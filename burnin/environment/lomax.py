@@ -10,11 +10,10 @@ import numpy as np
 import pandas as pd
 from scipy import optimize
 
-from burnin.environment.arguments import number, whole
+from burnin.environment.arguments import SIMULATED_SHAPE, number, whole
 from burnin.environment.ttt import slope, tail_shares
 from burnin.numerics.arrays import Array, Values, floats, quietly
 from burnin.numerics.roots import first_reaching
-from burnin.tables.fields import Domain
 
 
 def _terms(x: Array) -> tuple[Array, Array]:
@@ -99,7 +98,7 @@ def estimator_study(
     """
     layout = int(number("samples", samples, whole(1))), int(number("size", size, whole(3)))
     exposures = np.sort(np.random.default_rng(rng).standard_exponential(layout))
-    times = np.expm1(exposures / number("shape", shape, Domain("a finite number of 0.1 or more", 0.1)))
+    times = np.expm1(exposures / number("shape", shape, SIMULATED_SHAPE))
     with quietly():
         blocks = np.array_split(times, min(times.size // 30_000 + 1, len(times)))
         found = {

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burnin.environment.arguments import number, numbers
+from burnin.errors import InputError
 from burnin.numerics.arrays import Array, floats
 from burnin.tables.fields import NON_NEGATIVE, POSITIVE
 
@@ -45,6 +46,8 @@ class Worth:
 def diagnosis_worth(*, rates: ArrayLike, tests: ArrayLike, diagnoses: float) -> Worth:
     """What the causes of `diagnoses` field failures add to `tests` laboratory lives of each component."""
     each = np.ravel(numbers("rates", rates, POSITIVE))
+    if len(each) < 2:
+        raise InputError("a cause needs components to choose from. Give a rate for each of two or more.", "rates")
     lives = numbers("tests", tests, POSITIVE, len(each))
     covariance, without = rate_covariance(each, lives, number("diagnoses", diagnoses, NON_NEGATIVE)), each**2 / lives
     return Worth(covariance, np.diag(covariance) / without, float(covariance.sum() / without.sum()))

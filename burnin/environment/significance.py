@@ -1,19 +1,20 @@
 """Exact tests of an exponential system life against the falling hazard that a shared environment gives it."""
 
 from dataclasses import asdict, dataclass
+from functools import cached_property, lru_cache
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 from scipy import integrate, optimize
 
-from burnin.environment.arguments import number, one_of, whole
+from burnin.environment.arguments import SIMULATED_SHAPE, number, one_of, whole
 from burnin.environment.lives import Data, read_lives
 from burnin.environment.ttt import slope, slope_weights, tail_shares
 from burnin.numerics.arrays import Array, floats
 from burnin.numerics.effort import doubt
 from burnin.numerics.roots import first_reaching
-from burnin.tables.fields import LEVEL, Domain
+from burnin.tables.fields import LEVEL
 from burnin.tables.strict_json import strict
 
 STATISTICS = ("ttt", "slope", "klefsjo")
@@ -30,7 +31,7 @@ class Null:
     statistic: str
     size: int
 
-    @property
+    @cached_property
     def weights(self) -> Array:
         s, j = self.size, np.arange(1.0, self.size + 1)
         if self.statistic == "slope":
@@ -50,11 +51,13 @@ class Null:
     def below(self, value: float) -> float:
         return _at_most(self.weights, value) if self.statistic == "slope" else _at_most(self.weights - value, 0.0)
 
-    def critical(self, level: float) -> float:
-        """The standard score with this lower tail. Cantelli's inequality brackets it."""
-        centre, spread = self.centre_and_spread
-        ends = -((1 / level) ** 0.5), (1 / (1 - level)) ** 0.5
-        return float(optimize.brentq(lambda z: self.below(centre + z * spread) - level, *ends, xtol=1e-10, maxiter=500))
+
+@lru_cache(maxsize=32)
+def _critical(null: Null, level: float) -> float:
+    """The standard score with this lower tail. Cantelli's inequality brackets it."""
+    centre, spread = null.centre_and_spread
+    ends = -((1 / level) ** 0.5), (1 / (1 - level)) ** 0.5
+    return float(optimize.brentq(lambda z: null.below(centre + z * spread) - level, *ends, xtol=1e-10, maxiter=500))
 
 
 def _at_most(c: Array, x: float) -> float:
@@ -97,7 +100,8 @@ class DependenceTest:
         return strict(asdict(self))
 
     def __str__(self) -> str:
-        verdict = f"p = {self.p_value:.2g} against independent components ({self.statistic}, {self.size} systems)."
+        chance = f"p = {self.p_value:.2g}" if self.p_value > 1e-300 else "p < 1e-300"
+        verdict = f"{chance} against independent components ({self.statistic}, {self.size} systems)."
         return "\n".join([verdict, *self.warnings])
 
 
@@ -118,7 +122,7 @@ def dependence_test(data: Data, statistic: str = "ttt", *, weibull_shape: float 
 def critical_score(size: int, level: float = 0.05, statistic: str = "ttt") -> float:
     """The standard score below which a test of `size` lives rejects at this level."""
     one_of("statistic", statistic, STATISTICS)
-    return Null(statistic, int(number("size", size, whole(_FEWEST)))).critical(number("level", level, LEVEL))
+    return _critical(Null(statistic, int(number("size", size, whole(_FEWEST)))), number("level", level, LEVEL))
 
 
 @dataclass(frozen=True)
@@ -139,17 +143,15 @@ def dependence_power(
 ) -> Power:
     """Simulate the tests on `size` systems in a gamma environment of this shape."""
     a, count = (
-        number("shape", shape, Domain("a finite number of 0.1 or more", 0.1)),
+        number("shape", shape, SIMULATED_SHAPE),
         int(number("samples", samples, whole(1))),
     )
-    limits = {name: critical_score(size, level, name) for name in STATISTICS}
-    generator, size, rejections = np.random.default_rng(rng), int(size), []
+    scores, size = [critical_score(size, level, name) for name in STATISTICS], int(size)
+    nulls, generator, rejections = [Null(name, size) for name in STATISTICS], np.random.default_rng(rng), []
+    limits = [np.dot(null.centre_and_spread, [1, score]) for null, score in zip(nulls, scores, strict=True)]
     for block in np.array_split(np.arange(count), min(count * size // 50_000 + 1, count)):
         tails = tail_shares(np.expm1(np.sort(generator.standard_exponential((len(block), size))) / a))
-        nulls = [Null(name, size) for name in STATISTICS]
-        rejections.append(
-            [each.value(tails) < np.dot(each.centre_and_spread, [1, limits[each.statistic]]) for each in nulls]
-        )
+        rejections.append([null.value(tails) < limit for null, limit in zip(nulls, limits, strict=True)])
     rejects = dict(zip(STATISTICS, np.hstack(rejections).astype(float), strict=True))
     gaps = {(one, other): rejects[one] - rejects[other] for one, other in combinations(STATISTICS, 2)}
     return Power(

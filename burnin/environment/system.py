@@ -118,9 +118,10 @@ class System(Table):
     def copula(self, survivals: Sequence[ArrayLike]) -> Array:
         """The joint survival at the ages where the components have these field survivals."""
         each, exposed = floats(together("survivals", survivals, SHARE)), self.environment.exposed
-        exposure = exposed.inverse_cumulative_hazard(0.0 - np.log(np.where(each > 0, each, 1.0))).sum(axis=0)
-        if np.isinf(exposure).any():
-            raise InputError("so few survive only beyond the range of floating point. Ask for more.", "survivals")
+        spent = 0.0 - np.log(np.where(each > 0, each, 1.0))
+        if (spent > exposed.cumulative_hazard(1e50)).any():
+            raise InputError("so few survive only at an exposure too large to compute. Ask for more.", "survivals")
+        exposure = exposed.inverse_cumulative_hazard(spent).sum(axis=0)
         return floats(exposed.survival(exposure) * each.all(axis=0))[()]
 
     def rank_correlations(self) -> dict[str, float]:
@@ -128,13 +129,18 @@ class System(Table):
         mean = self.environment.log_mean
         with quietly():
             # Given their factors, one system's component outlives another's with the chance y / (z + y).
-            kendall = np.exp(mean(lambda z: mean(lambda y: 2 * np.log(np.abs(z - y) / (z + y)))))
-            spearman = 12 * np.exp(mean(lambda z: 2 * mean(lambda y: -np.log1p(z / y)))) - 3
+            kendall = 1 - 4 * np.exp(mean(lambda z: mean(lambda y: -np.log1p(z / y) - np.log1p(y / z))))
+            if kendall < 0.1:
+                kendall = np.exp(mean(lambda z: mean(lambda y: 2 * np.log(np.abs(z - y) / (z + y)))))
+            log_square = mean(lambda z: 2 * mean(lambda y: -np.log1p(z / y))) - 3 * mean(np.zeros_like)
+            spearman = 12 * np.exp(log_square) - 3
         return {"kendall": float(kendall), "spearman": max(float(spearman), 0.0), "concordance": float(1 + kendall) / 2}
 
     def moment(self, powers: ArrayLike) -> float:
         """The mean of the product of the lives, each to its own power. It may be infinite."""
         pairs = list(zip(self.components, numbers("powers", powers, NON_NEGATIVE, len(self.components)), strict=True))
+        if any(power >= 1 and mean == np.inf for (_, power), mean in zip(pairs, self._means, strict=True)):
+            return np.inf
         with quietly():
             logs = self.environment.log_mean(lambda z: sum((_log_moment(*pair, z) for pair in pairs if pair[1]), 0 * z))
             return float(np.exp(logs))
@@ -142,7 +148,7 @@ class System(Table):
     def moments(self) -> Moments:
         """The lives' means, covariances and correlations. What rests on an infinite moment is undefined (NaN)."""
         unit = np.eye(len(self.components))
-        mean, products = floats([self.moment(row) for row in unit]), np.zeros_like(unit)
+        mean, products = floats(self._means), np.zeros_like(unit)
         for i, j in zip(*np.triu_indices(len(unit)), strict=True):
             products[i, j] = products[j, i] = self.moment(unit[i] + unit[j])
         with quietly():
@@ -157,6 +163,10 @@ class System(Table):
         with quietly():
             lives = [each.time_to(floats(0.0), generator.standard_exponential(count) / z) for each in self.components]
         return np.column_stack(lives)
+
+    @cached_property
+    def _means(self) -> list[Array]:
+        return [each.mean_residual_life() for each in self.marginals]
 
     def _index(self, component: int) -> int:
         last = len(self.components) - 1

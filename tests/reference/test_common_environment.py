@@ -104,7 +104,10 @@ def component_rates_mle(inputs):
 def rates_efficiency(inputs):
     if "k" in inputs:
         worths = [env.diagnosis_worth(rates=[1, inputs["k"]], tests=1, diagnoses=1 / c - 2) for c in inputs["c"]]
-        return {"e1": [each.variance_ratios[0] for each in worths], "e2": [each.total_variance_ratio for each in worths]}
+        return {
+            "e1": [each.variance_ratios[0] for each in worths],
+            "e2": [each.total_variance_ratio for each in worths],
+        }
     true = np.array([inputs["lambda1"], inputs["lambda2"]])
     if "n" in inputs:
         found = env.diagnosis_worth(rates=true, tests=[inputs["n"], inputs["m"]], diagnoses=inputs["s"]).covariance
