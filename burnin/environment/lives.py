@@ -59,7 +59,8 @@ def read_lives(data: Data, weibull_shape: float, options: Mapping[str, Any]) -> 
     with located(place_of(source)):
         _, columns = read_columns(source, layout)
         cause, setting = (_take(columns, role, named.pop(role, None)) for role in _HEADINGS)
-        roles, spare = assign(columns, named)
+        roles = assign(columns, named)
+        spare = [each for each in columns if each not in roles.values()]
         origin, first = columns[0].origin, next(iter(roles.values()))
         origin.numeric = [each for role, each in roles.items() if "time" in role or "count" in role]
         check_spare(roles, spare, named)
