@@ -24,7 +24,8 @@ from burnin.numerics.lobatto import COARSE, FINE
 TOLERANCE = 1e-8
 
 _OFFSETS = np.array([2.0, 5.0, 14.0, 36.0, 90.0, 220.0, 550.0])
-_EDGES = np.concatenate([-_OFFSETS[::-1], [0.0], _OFFSETS])
+#: The lowest two lie close, so that a peak between the far edges is not taken for an end that does not decay.
+_EDGES = np.concatenate([[-555.0], -_OFFSETS[::-1], [0.0], _OFFSETS])
 _FAR = 100.0
 _SLIVER = 1e-13
 _NEGLIGIBLE = 1e-13

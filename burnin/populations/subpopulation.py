@@ -131,7 +131,8 @@ class Continuous(Subpopulation):
         """With `log_mass`, the integral of the survivors' weight over x, and `where` it lies."""
         over = self.law.range_between(self.low, self.high, self.breaks)
         log_mass, where = locate(lambda x: self.at(x)[0], over)
-        return replace(self, log_mass=log_mass, where=where)
+        # A weight cannot diverge. If it seems to, the survivors lie below the smallest number, and count as none.
+        return replace(self, log_mass=np.where(np.isposinf(log_mass), -np.inf, log_mass), where=where)
 
     def at(self, x: Array) -> tuple[Array, Subpopulation]:
         """The log density of being left with the number x, and what such units are now like."""

@@ -143,3 +143,9 @@ def test_a_narrow_band_of_bad_frailties_is_not_missed():
 
 def test_a_frailty_with_any_density_at_zero_has_an_infinite_mean_life():
     assert burnin.Population(life=exponential(1), frailty=burnin.Normal(mean=1, sd=0.1)).mean_residual_life() == np.inf
+
+
+def test_survivors_whose_frailty_is_hundreds_of_decades_down():
+    population = burnin.Population(life=exponential(1), frailty=gamma(3, 3))
+    assert population.cumulative_hazard([1e100, 1e200]) == close(3 * np.log1p(np.array([1e100, 1e200]) / 3))
+    assert population.survival(1e280) == 0
