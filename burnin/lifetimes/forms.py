@@ -20,7 +20,7 @@ from burnin.numerics.formula import formula
 from burnin.tables.table import choose, shown
 
 #: The subpackages whose `FAMILIES` a study file can name as well.
-_SPECIALISTS: tuple[str, ...] = ("environment",)
+_SPECIALISTS: tuple[str, ...] = ("environment", "shocks")
 
 
 class Competing(HazardSum):
