@@ -8,7 +8,23 @@ from burnin.shocks.kernel import DelayedFaults, KillKernel, Overstress
 from burnin.shocks.levels import RenewalDamage, ShotNoise
 from burnin.shocks.protection import Protection
 
-__all__ = ["BirnbaumSaunders", "CumulativeDamage", "DelayedFaults", "GammaWear", "GapRenewal", "InverseGamma", "KillKernel", "Overstress", "PathWear", "Protection", "RenewalDamage", "ShockCount", "ShotNoise", "TwoState", "WienerWear"]
+__all__ = [
+    "BirnbaumSaunders",
+    "CumulativeDamage",
+    "DelayedFaults",
+    "GammaWear",
+    "GapRenewal",
+    "InverseGamma",
+    "KillKernel",
+    "Overstress",
+    "PathWear",
+    "Protection",
+    "RenewalDamage",
+    "ShockCount",
+    "ShotNoise",
+    "TwoState",
+    "WienerWear",
+]
 
 FAMILIES: dict[str, type[Lifetime]] = {
     "kill-kernel": KillKernel,

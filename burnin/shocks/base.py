@@ -55,7 +55,7 @@ OptionalAmount = Annotated[float | Lifetime | None, PlainValidator(amount)]
 
 def lasting(law: float | Lifetime, x: Array) -> Array:
     """The chance that an amount is above x."""
-    return np.exp(-law.increment(floats(0.0), x)) if isinstance(law, Lifetime) else 1.0 * (x < law)
+    return np.exp(-law.increment(floats(0.0), x)) if isinstance(law, Lifetime) else floats(x < law)
 
 
 def bends(law: float | Lifetime) -> Sequence[Values]:
@@ -105,7 +105,7 @@ class Tabulated(Lifetime):
 
     def _cumulative_hazard(self, t: Array) -> Array:
         total = self._total(t)
-        return np.where(np.isnan(total), np.inf, total)
+        return np.where(np.isnan(total), np.inf, np.maximum(total, 0.0))
 
 
 class Derived(Table, Lifetime):

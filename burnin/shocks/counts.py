@@ -12,7 +12,7 @@ from burnin.errors import InputError
 from burnin.lifetimes.families import Exponential, Gamma
 from burnin.lifetimes.forms import running_total, size
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, floats
+from burnin.numerics.arrays import HUGE, Array, floats
 from burnin.numerics.effort import doubt
 from burnin.numerics.formula import formula
 from burnin.shocks.base import Amount, Chance, Derived, Rate, Tabulated, first_arrival
@@ -44,17 +44,17 @@ class _Counted(Derived):
     def _tabulate(self, end: float = np.inf) -> Lifetime:
         rate, kill, arrivals = formula(self.rate), formula(self.kill_probability), running_total(hazard=self.rate)
         spared = running_total(hazard=f"({self.rate})*max(1 - ({self.kill_probability}), 0)")
-        most = 64
-        while (logs := self._log_withstands(most))[-1] > -(200 if self.clustered else 2 * _DEEPEST) and most < _MOST_SHOCKS:
-            most *= 2
+        for most in (1 << power for power in range(6, _MOST_SHOCKS.bit_length())):
+            if (logs := self._log_withstands(most))[-1] < -(120 if self.clustered or most > 1e4 else _DEEPEST):
+                break
 
         def hazard(t: float, every: float, mean: float, arriving: float, fatal: float) -> float:
             if self.clustered:
-                n = np.arange(min(most, 80 * mean + 150) + 1)
+                n = floats(np.arange(min(most, int(80 * mean) + 150) + 1))
                 weights, pace = special.xlogy(n, mean / (1 + every)), (n + 1) / (1 + every)
             else:
                 first = int(np.clip(mean - np.sqrt(4 * _DEEPEST * mean), 0, most // 2))
-                n = np.arange(first, min(most, mean + 20 * np.sqrt(mean) + 150) + 1)
+                n = floats(np.arange(first, min(most, int(mean + 20 * mean**0.5) + 150) + 1))
                 weights, pace = np.append(0.0, np.cumsum(np.log(mean / n[1:]))), np.ones(len(n))
             here, ageing = self._later(logs[int(n[0]) : int(n[-1]) + 1], n, t)
             weights -= np.max(weights + here)
@@ -63,12 +63,14 @@ class _Counted(Derived):
             return float((struck + np.exp(weights + ageing).sum()) / alive.sum())
 
         def hazards(t: Array) -> Array:
-            columns = t, arrivals.cumulative_hazard(t), spared.cumulative_hazard(t), rate(t=t), kill(t=t)
+            columns = t, arrivals.cumulative_hazard(t), np.fmin(spared.cumulative_hazard(t), HUGE), rate(t=t), kill(t=t)
             return floats([hazard(*row) for row in np.broadcast(*columns)])
 
-        reach = np.inf if logs[-1] < -200 else spared.inverse_cumulative_hazard(most / (100 if self.clustered else 1.1))
+        reach = np.inf if logs[-1] < -120 else spared.inverse_cumulative_hazard(most / (100 if self.clustered else 1.1))
         kinks = [*rate.kinks("t"), *kill.kinks("t")]
-        life = Tabulated(hazards, first_arrival(self.rate), kinks, min(end, float(reach)), _DEEPEST / 2)
+        life = Tabulated(
+            hazards, first_arrival(self.rate), kinks, min(end, float(reach)), np.clip(-logs[-1] - 40, 80, _DEEPEST / 2)
+        )
         if reach < end and life.curve.total < 20 and np.ptp(logs[most // 2 :]) > 1e-12:
             doubt("the life of units that outlast a million shocks")
         return life
@@ -110,7 +112,9 @@ class CumulativeDamage(_Counted):
             cure = 'Give a "gamma" of the same mean and variance, or an "exponential".'
             raise InputError(f"the sum of such damages has no closed form. {cure}", "damage")
         if self.drift and isinstance(self.limit, Lifetime):
-            raise InputError('a steady wear needs a fixed limit. Give "limit" as a number, or remove this key.', "drift")
+            raise InputError(
+                'a steady wear needs a fixed limit. Give "limit" as a number, or remove this key.', "drift"
+            )
 
     @property
     def _gamma(self) -> tuple[float, float]:

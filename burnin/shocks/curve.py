@@ -52,7 +52,9 @@ class Curve:
             self.total += width * float(FINE.weights @ values[0])
             if high >= self._end * (1 - 1e-11) or done(values):
                 return self
-            width = min(_WIDEST, max(width * (2 if max(errors) < _TOLERANCE / 100 else 1.2), 1e-2 * (high in self._kinks)))
+            width = min(
+                _WIDEST, max(width * (2 if max(errors) < _TOLERANCE / 100 else 1.2), 1e-2 * (high in self._kinks))
+            )
         doubt("the table of a failure rate")
         return self
 
@@ -96,7 +98,11 @@ def _fitted(values: Array, width: float) -> tuple[Array, float]:
 
 
 def convolution(
-    integrand: Callable[[Array, Array], Array], t: Array, times: Sequence[Values] = (), lags: Sequence[Values] = (), plus: Values = 0.0
+    integrand: Callable[[Array, Array], Array],
+    t: Array,
+    times: Sequence[Values] = (),
+    lags: Sequence[Values] = (),
+    plus: Values = 0.0,
 ) -> Array:
     """The integral of `integrand(x, u)` along x + u = t, which may bend at these `times` x and `lags` u.
 

@@ -127,9 +127,8 @@ class GammaWear(Derived):
             logs = np.log(TINY - log_gamma_below(v * np.exp(step * _STEPS[:, None]), x))
             return floats(np.where(logs[0] > -600, np.exp(logs[3]) * (_STENCIL @ logs) / (step * v), 0.0))
         # The wear is y times its mean. Written so, its density keeps its digits however large the shape.
-        mean, large = v * self.scale, v > 100
-        peak = np.where(large, np.log(v / (2 * np.pi)) / 2 - 1 / (12 * v) + 1 / (360 * v**3), v * np.log(v) - v - special.gammaln(v))
-        offset = np.where(large, 1 / (2 * v) + 1 / (12 * v**2) - 1 / (120 * v**4), np.log(v) - special.digamma(v))
+        mean, peak = v * self.scale, _log_peak(v)
+        offset = np.where(v > 100, 1 / (2 * v) + 1 / (12 * v**2) - 1 / (120 * v**4), np.log(v) - special.digamma(v))
         breaks = [*(level / mean for level in (*limit.kinks, limit.middle)), *(1 + k / np.sqrt(v) for k in (-9, 0, 9))]
         over, centre = span(0.0, np.inf, 1 + 1 / v, breaks), limit.increment(floats(0.0), mean * (v > 1))
 
@@ -149,6 +148,12 @@ class GammaWear(Derived):
         return integral(failing, over)
 
 
+def _log_peak(v: Array) -> Array:
+    """ln(v**v exp(-v) / gamma(v)), by Stirling's series where its terms would cancel."""
+    series = np.log(v / (2 * np.pi)) / 2 - 1 / (12 * v) + 1 / (360 * v**3)
+    return np.where(v > 100, series, v * np.log(v) - v - special.gammaln(v))
+
+
 def log_gamma_below(shape: Array, x: Array) -> Array:
     """ln P(a gamma variable of this shape and scale 1 is below x), exact in both tails."""
     shape, x = np.broadcast_arrays(shape, x)
@@ -159,7 +164,7 @@ def log_gamma_below(shape: Array, x: Array) -> Array:
         a, x, fraction = shape[far], x[far], floats(0.0)
         for k in range(48, 0, -1):
             fraction = k * x / (a - x + k + fraction)
-        result[far] = a * np.log(x) - x - special.gammaln(a) - np.log(a - x + fraction)
+        result[far] = _log_peak(a) + a * (np.log(x / a) - (x / a - 1)) - np.log(a - x + fraction)
     return result
 
 

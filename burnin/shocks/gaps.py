@@ -122,7 +122,11 @@ def _renewed(
             return t * known
         ages, width = t[None] - low, np.log(t[-1] / low)
         past = convolution(
-            lambda x, u: restart(ages + u) * _rows(curve, x, len(known)), floats([[low]]), breaks, [b - ages for b in breaks], known
+            lambda x, u: restart(ages + u) * _rows(curve, x, len(known)),
+            floats([[low]]),
+            breaks,
+            [b - ages for b in breaks],
+            known,
         )
 
         def weights(x: Array, u: Array) -> Array:

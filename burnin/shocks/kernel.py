@@ -80,7 +80,9 @@ class KillKernel(Derived):
         life = Tabulated(hazard, scale, [*sums(times, lags), *at_ends])
         # The kernel's own integral tells whether a narrow burst of failures slipped between the table's nodes.
         last = floats(life.curve.edges[-1])
-        total = convolution(lambda x, u: weighted(self._mean(kill, x, u), rate(t=x)), last, times, [*lags, *_crossings(bends, last)])
+        total = convolution(
+            lambda x, u: weighted(self._mean(kill, x, u), rate(t=x)), last, times, [*lags, *_crossings(bends, last)]
+        )
         if abs(life.cumulative_hazard(last) - total) > 1e-6 * total:
             doubt("the table of a failure rate")
         return life
@@ -106,7 +108,9 @@ class KillKernel(Derived):
             return np.fmax(function(t=t, u=u), 0.0)
         known = self._thresholds
         cuts = function.kinks("s", t=t, u=u) if known is None else [each(t=t, u=u) for each in known]
-        edges = np.sort(np.fmin(np.fmax(np.broadcast_arrays(0.0, *cuts), 0.0), law.time_to(floats(0.0), floats(700.0))), axis=0)
+        edges = np.sort(
+            np.fmin(np.fmax(np.broadcast_arrays(0.0, *cuts), 0.0), law.time_to(floats(0.0), floats(700.0))), axis=0
+        )
 
         def piece(low: Array, high: Values) -> Array:
             def share(s: Array) -> Array:
@@ -168,7 +172,10 @@ class Overstress(Derived):
         return [kink for source in sources for kink in formula(source).kinks("z")]
 
     def given(self, z: Array) -> Lifetime:
-        spared, shocks = self.magnitude.increment(floats(0.0), formula(self.strength)(z=z)), running_total(hazard=self.rate)
+        spared, shocks = (
+            self.magnitude.increment(floats(0.0), formula(self.strength)(z=z)),
+            running_total(hazard=self.rate),
+        )
         return HazardSum([HazardScaled(shocks, np.exp(-spared)), HazardScaled(self.faults, -np.expm1(-spared))])
 
     def _build(self) -> Lifetime:

@@ -49,7 +49,9 @@ class ShotNoise(Table):
 
         with quietly():
             lags = [kink - lead for kink in response.kinks("u") for lead in leads]
-            return floats(mean_over(self.magnitude, lambda s: s ** len(leads)) * convolution(left, t, rate.kinks("t"), lags))[()]
+            return floats(
+                mean_over(self.magnitude, lambda s: s ** len(leads)) * convolution(left, t, rate.kinks("t"), lags)
+            )[()]
 
 
 class RenewalDamage(Table):
@@ -70,7 +72,9 @@ class RenewalDamage(Table):
 
     def _check(self) -> None:
         if not 0 < self._diffusion()[1] < np.inf:
-            raise InputError("the total has no finite spread. Make the gap or the damage random, with a finite variance.")
+            raise InputError(
+                "the total has no finite spread. Make the gap or the damage random, with a finite variance."
+            )
 
     def _diffusion(self) -> tuple[float, float]:
         """The mean and the variance of the damage for each unit of time."""

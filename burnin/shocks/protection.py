@@ -14,7 +14,18 @@ from burnin.lifetimes.families import Exponential
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, Function, floats, weighted
 from burnin.numerics.formula import formula
-from burnin.shocks.base import Amount, Derived, OptionalAmount, Rate, Tabulated, bends, first_arrival, lasting, mean_over, typical
+from burnin.shocks.base import (
+    Amount,
+    Derived,
+    OptionalAmount,
+    Rate,
+    Tabulated,
+    bends,
+    first_arrival,
+    lasting,
+    mean_over,
+    typical,
+)
 from burnin.shocks.curve import Curve, convolution, sums
 from burnin.tables.fields import SHARE, Share
 
@@ -66,7 +77,10 @@ class Protection(Derived):
         """The mean number of open damages, each counted with a `weight` in its age."""
         rate = formula(self.damage_rate)
         return convolution(
-            lambda x, u: weighted(lasting(self.repair, u) * weight(u), rate(t=x)), t, rate.kinks("t"), bends(self.repair)
+            lambda x, u: weighted(lasting(self.repair, u) * weight(u), rate(t=x)),
+            t,
+            rate.kinks("t"),
+            bends(self.repair),
         )
 
     def _breached(self, t: Array) -> Array:

@@ -90,7 +90,9 @@ LIVES = {
     "dangerous-count": (
         # Of the shocks that are fatal or dangerous, the share p / (p + 0.6 q) is fatal.
         lambda: shocks.ShockCount(
-            rate=f"({RATE})*({combined(0.6)})", kill_probability=f"{P}/({combined(0.6)})", shock_survival="1 - 1/(5 - n)"
+            rate=f"({RATE})*({combined(0.6)})",
+            kill_probability=f"{P}/({combined(0.6)})",
+            shock_survival="1 - 1/(5 - n)",
         ),
         3,
     ),
