@@ -15,7 +15,7 @@ from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import HUGE, Array, floats
 from burnin.numerics.effort import doubt
 from burnin.numerics.formula import formula
-from burnin.shocks.base import Amount, Chance, Derived, Rate, Tabulated, first_arrival
+from burnin.shocks.base import Amount, Chance, Derived, Rate, Tabulated, first_arrival, typical
 from burnin.shocks.degradation import Bounded, GammaWear, log_gamma_below
 from burnin.tables.fields import SHARE, NonNegative, check_range, formula_in
 
@@ -82,12 +82,12 @@ class ShockCount(_Counted):
     shock_survival: Annotated[float | str, formula_in(("n",))]
 
     def _check(self) -> None:
-        check_range("shock_survival", self.shock_survival, SHARE, "n", np.arange(1.0, 1 + len(self._chances())))
-
-    def _chances(self) -> Array:
-        """Up to the first shock that nobody survives."""
-        chances = formula(self.shock_survival)(n=np.arange(1.0, _MOST_SHOCKS + 1)) + np.zeros(_MOST_SHOCKS)
-        return chances[: np.argmax(np.append(chances, 0.0) <= 0) + 1]
+        n = np.union1d(np.arange(1.0, 4097), np.geomspace(1, 1e15, 1000).round())
+        chances = formula(self.shock_survival)(n=n) + 0 * n
+        n = n[: np.argmax(np.append(chances, 0.0) <= 0) + 1]  # nobody meets the later ones
+        check_range("shock_survival", self.shock_survival, SHARE, "n", n)
+        if (n[chances[: len(n)] < 1][:1] > _MOST_SHOCKS / 2).any():
+            raise InputError("over a million shocks are too many to count. Give the life as a gamma.", "shock_survival")
 
     def _log_withstands(self, most: int) -> Array:
         chances = formula(self.shock_survival)(n=np.arange(1.0, most + 1)) + np.zeros(most)
@@ -111,6 +111,8 @@ class CumulativeDamage(_Counted):
         if not isinstance(self.damage, Gamma | Exponential):
             cure = 'Give a "gamma" of the same mean and variance, or an "exponential".'
             raise InputError(f"the sum of such damages has no closed form. {cure}", "damage")
+        if typical(self.limit) > _MOST_SHOCKS / 2 * np.prod(self._gamma):
+            raise InputError('over a million shocks are too many to count. Use "gamma-wear".', "limit")
         if self.drift and isinstance(self.limit, Lifetime):
             raise InputError(
                 'a steady wear needs a fixed limit. Give "limit" as a number, or remove this key.', "drift"

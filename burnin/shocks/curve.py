@@ -109,7 +109,10 @@ def convolution(
     It is folded in the middle, so that both ends are resolved on their own scales. What is to be added
     anyway goes in as `plus`, and spares the digits of an integral that is small beside it.
     """
-    breaks = [np.minimum(each, t - each) for each in (*times, *lags)]
+    fixed = [np.unique([each for each in kinks if np.ndim(each) == 0]) for kinks in (times, lags)]
+    # A stretch that is 0 at both its kinks would be taken for empty.
+    middles = [middle for kinks in fixed for middle in (kinks[1:] + kinks[:-1]) / 2]
+    breaks = [np.minimum(each, t - each) for each in (*times, *lags, *middles)]
     level = weighted(plus, 2 / t)
     return integral(lambda y: integrand(t - y, y) + integrand(y, t - y) + level, span(0.0, t / 2, breaks=breaks))
 

@@ -89,7 +89,7 @@ class WienerWear(Derived):
     limit: Positive
 
     def _build(self) -> Lifetime:
-        return InverseGaussian(mean=self.limit / self.drift, shape=(self.limit / self.volatility) ** 2)
+        return InverseGaussian(mean=self.limit / self.drift, shape=np.square(self.limit / self.volatility))
 
 
 class BirnbaumSaunders(Table, Lifetime):
@@ -129,7 +129,10 @@ class GammaWear(Derived):
         # The wear is y times its mean. Written so, its density keeps its digits however large the shape.
         mean, peak = v * self.scale, _log_peak(v)
         offset = np.where(v > 100, 1 / (2 * v) + 1 / (12 * v**2) - 1 / (120 * v**4), np.log(v) - special.digamma(v))
-        breaks = [*(level / mean for level in (*limit.kinks, limit.middle)), *(1 + k / np.sqrt(v) for k in (-9, 0, 9))]
+        breaks = [
+            *(level / mean for level in (*limit.kinks, limit.middle)),
+            *(1 + k / np.sqrt(v) for k in (-9, -1, 1, 9)),
+        ]
         over, centre = span(0.0, np.inf, 1 + 1 / v, breaks), limit.increment(floats(0.0), mean * (v > 1))
 
         def log_density(y: Array) -> Array:

@@ -92,7 +92,7 @@ LIVES = {
         lambda: shocks.ShockCount(
             rate=f"({RATE})*({combined(0.6)})",
             kill_probability=f"{P}/({combined(0.6)})",
-            shock_survival="1 - 1/(5 - n)",
+            shock_survival="max(4 - n, 0)/max(5 - n, 1)",
         ),
         3,
     ),

@@ -148,6 +148,8 @@ def test_the_protection_bound_is_below_the_exact_life():
         ("delayed-faults", {"delay": {"family": "never"}}, "delay: the density does not add up"),
         ("overstress", {"strength": "z"}, "there is no frailty"),
         ("shock-count", {"shock_survival": "n/3"}, "at n = 4"),
+        ("shock-count", {"shock_survival": "n <= 1e7"}, "shock_survival: .*too many"),
+        ("cumulative-damage", {"limit": 1e7}, "limit: .*too many"),
         ("cumulative-damage", {"damage": LOGNORMAL}, "damage: .*no closed form"),
         ("cumulative-damage", {"limit": LOGNORMAL}, "drift: .*fixed limit"),
         ("gap-renewal", {"kill_probability": 0}, "no shock can kill"),
@@ -179,3 +181,13 @@ def test_every_public_name_and_family_is_in_the_manual():
 def test_an_ordinary_life_does_not_load_the_package():
     code = "import sys, burnin; burnin.Population(life={'family': 'never'}); sys.exit('burnin.shocks' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=False).returncode == 0
+
+
+def test_gamma_wear_against_a_limit_with_corners():
+    life = shocks.GammaWear(shape="t", scale=1e-3, limit=UNIFORM)
+    assert life.mean_residual_life() == close(1500.5)
+
+
+def test_a_spell_of_shocks_that_fades_in_and_out_is_counted():
+    life = shocks.DelayedFaults(rate="(t < 0.5) + max(0, (t - 1)*(1.5 - t))**2", delay=exponential(1e-3))
+    assert life.cumulative_hazard(1e6) == close(0.5 + 0.5**5 / 30)
