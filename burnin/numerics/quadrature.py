@@ -63,12 +63,18 @@ def span(low: Values, high: Values, scale: Values = 1.0, breaks: Sequence[Values
             top = top.reshape(-1)[0]
         cuts = [np.log((each - low) / scale) for each in breaks]
     edges: list[Values] = [np.minimum(edge, top) for edge in (_EDGES[_EDGES <= 0] if bounded.all() else _EDGES)]
+    marks = []
     for cut in cuts:
         inside = (np.abs(cut) < _FAR) & (cut < top - 2 * _SLIVER)
         if inside.any():
             # An edge on either side of a jump leaves each neighbour only its own branch.
             gap = _SLIVER * np.maximum(1.0, np.abs(cut))
             edges += [np.where(inside, cut + side * gap, -_OFFSETS[0]) for side in (-1, 1)]
+            marks.append(edges[-1])
+    if 1 < len(marks) <= 8:
+        # A bump between two kinks is 0 at both, and would not be scouted.
+        ordered = np.sort(np.stack(np.broadcast_arrays(*marks)), axis=0)
+        edges += list((ordered[1:] + ordered[:-1]) / 2)
     stacked = np.array(edges) if not any(map(np.ndim, edges)) else np.stack(np.broadcast_arrays(*edges))
     return Span(low, scale, np.sort(stacked, axis=0), bounded)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, floats
+from burnin.numerics.effort import Effort, with_effort
 from burnin.numerics.line_search import zoom
 
 Trend: TypeAlias = Literal["falling", "constant", "rising"]
@@ -70,7 +71,8 @@ def _ages(life: Lifetime, landmarks: Array) -> Array:
     marks = np.concatenate([marks[:1] / 100, marks, marks[-1:] * 100])
     counts = np.clip(12 * np.log10(marks[1:] / marks[:-1]), 3 + 400 / len(marks), 200).astype(int)
     ages = np.unique(np.concatenate([*map(np.geomspace, marks[:-1], marks[1:], counts)]))
-    return ages[: max(2, int(np.sum(life.cumulative_hazard(ages) <= _LAST_EXPOSURE)))]
+    with with_effort(Effort.ROUGH):
+        return ages[: max(2, int(np.sum(life.cumulative_hazard(ages) <= _LAST_EXPOSURE)))]
 
 
 def _smooth_phases(life: Lifetime, start: float, t: Array, rates: Array) -> list[tuple[float, Trend]]:

@@ -52,3 +52,10 @@ def test_antiderivative_keeps_relative_precision_over_hundreds_of_decades():
 def test_first_reaching_takes_the_start_of_a_plateau_and_reports_the_unreachable():
     found = first_reaching(lambda x: np.minimum(x, 2.0) ** 3, np.array([0.0, 1e-30, 8.0, 9.0]))
     assert found == close([0, 1e-10, 2, np.inf], 1e-12)
+
+
+def test_a_bump_between_two_kinks_is_seen():
+    total = integral(
+        lambda x: (x < 0.5) + np.maximum(0, (x - 1) * (1.5 - x)) ** 2, span(0.0, 3.0, breaks=[0.5, 1, 1.5])
+    )
+    assert total == close(0.5 + 0.5**5 / 30)
