@@ -19,7 +19,7 @@ from burnin.numerics.arrays import Array, floats, log_sum, weighted
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Units
 from burnin.populations.work_scale import Scale, on_scale
-from burnin.populations.worst import Worst, worst
+from burnin.populations.worst import Worst, rankable, worst
 from burnin.screens.screen import Screening
 
 
@@ -32,6 +32,7 @@ class Need(Enum):
     JOB = 'a job length. Add a [mission] table with a "job_time"'
     RISK = "a [risk] table. Add one"
     ONE_MISSION = 'one mission length for all units, since they replace each other. Remove "mission_duration"'
+    RANKING = "components without hidden differences, or one frailty on the whole population. Use mrl_loss instead"
     WARRANTY = "a [warranty] table. Add one"
     POLICY = "a [[policy]] that goes on replacing units. Add one"
     DOWNTIME = 'downtimes. Give the policy a "failure_downtime", "repair_downtime" or "planned_downtime"'
@@ -52,6 +53,7 @@ def provided(population: Mixture, mission: Mission, stated: Iterable[Need]) -> s
         Need.MISSION: None not in lengths,
         Need.ONE_MISSION: all(each == lengths[0] and not isinstance(each, str) for each in lengths),
         Need.WORK: all("efficiency" in part.traits for part in parts),
+        Need.RANKING: rankable(population),
         Need.JOB: mission.job_time is not None or all("job_time" in part.traits for part in parts),
     }
     return {need for need in met if met[need]}.union(stated)
@@ -235,12 +237,12 @@ def mrl_loss(outcome: Outcome) -> Array:
     return outcome.on_clock.mean(outcome.risk.life_loss)
 
 
-@_measure("worst-case residual life", "time", Need.RISK)
+@_measure("worst-case residual life", "time", Need.RISK, Need.RANKING)
 def worst_case_mrl(outcome: Outcome) -> Array:
     return outcome.worst.boundary_life
 
 
-@_measure("residual life of the worst units", "time", Need.RISK)
+@_measure("residual life of the worst units", "time", Need.RISK, Need.RANKING)
 def tail_mrl(outcome: Outcome) -> Array:
     return outcome.worst.mean_life()
 

@@ -8,7 +8,7 @@ import numpy as np
 from burnin.numerics.arrays import Array, Values, floats, log_sum, weighted
 from burnin.numerics.roots import first_reaching
 from burnin.populations.mixture import Mixture
-from burnin.populations.subpopulation import Frail, Strengths, Subpopulation
+from burnin.populations.subpopulation import Alike, Frail, Strengths, Subpopulation
 from burnin.populations.units import Quantity, Units
 
 
@@ -18,6 +18,14 @@ class Worst:
 
     boundary_life: Array
     mean_life: Callable[[], Array]
+
+
+def rankable(population: Mixture) -> bool:
+    """Whether `worst` can put the units in order."""
+    first, parts = population.parts[0], population.parts
+    if isinstance(first, Frail):
+        return all(isinstance(part, Frail) and part.law is first.law for part in parts)
+    return all(isinstance(part, Alike | Strengths) for part in parts)
 
 
 def worst(population: Mixture, share: float) -> Worst:
