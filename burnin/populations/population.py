@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Annotated, Any, Literal
+from itertools import product
 
 import numpy as np
 from pydantic import PlainValidator, StrictBool
@@ -16,9 +17,9 @@ from burnin.numerics.arrays import Array, floats, quietly
 from burnin.numerics.effort import in_full
 from burnin.numerics.formula import formula
 from burnin.populations.mixture import Mixture
+from burnin.populations.nested import check_takes_frailty, classes_of, joined, traits_in_z, under_frailty
 from burnin.populations.subpopulation import Alike, Frail, Subpopulation
 from burnin.populations.traits import DOMAINS, Trait, Traits, inherited
-from burnin.populations.units import Units
 from burnin.tables.fields import POSITIVE, SHARE, check_defined, check_range
 
 _NO_FRAILTY = 'the formula uses z, but there is no frailty. Add "frailty" to the population, or take z out.'
@@ -38,6 +39,7 @@ class Population(Traits, Mixture):
 
     Give `life` alone for units that are all alike, `component` for a discrete mixture, or `life` and
     `frailty` for a continuous one, in which the units with a frailty beyond `weak_above` count as weak.
+    Any life may itself be a population.
     """
 
     life: Annotated[Lifetime | None, PlainValidator(distribution)] = None
@@ -48,6 +50,8 @@ class Population(Traits, Mixture):
 
     def sample(self, size: int, rng: np.random.Generator | int | None = None) -> Array:
         """Draw `size` lives: first each unit's kind, then its life. One that never fails gives infinity."""
+        if any(isinstance(each.life, Mixture) for each in self.component or [self]):
+            return super().sample(size, rng)
         generator, lives = np.random.default_rng(rng), np.empty(size)
         kinds = generator.choice(len(self.parts), size=size, p=floats(self.shares))
         with quietly():
@@ -72,7 +76,7 @@ class Population(Traits, Mixture):
             if self.life is None:
                 return self._components()
             if self.frailty is None:
-                return [_alike("all", self.life, 1.0, False, self.own_traits())]
+                return _kinds("all", self.life, 1.0, False, self.own_traits())
             return self._frailty_classes(self.life, self.frailty)
 
     def _check(self) -> None:
@@ -80,7 +84,8 @@ class Population(Traits, Mixture):
             problem = "both are given" if self.component else "the units are not described"
             raise InputError(f'{problem}. Give either "life" or a list of "component" tables.')
         if self.frailty is not None and self.component:
-            raise InputError('a frailty acts on one life. Give "life" in place of the components.', "frailty")
+            cure = 'Give "life" in place of the components, or move them into a life of the family "population".'
+            raise InputError(f"a frailty acts on one life. {cure}", "frailty")
         for key in ("frailty_acts", "weak_above"):
             if key in self.model_fields_set and self.frailty is None:
                 raise InputError('there is no frailty. Add "frailty", or remove this key.', key)
@@ -99,7 +104,7 @@ class Population(Traits, Mixture):
                 if names[number] in names[:number]:
                     raise InputError(f'the name "{names[number]}" is taken. Give each component its own.')
                 traits = inherited(self.own_traits(), each.own_traits())
-                parts.append(_alike(names[number], each.life, weight, each.weak, traits))
+                parts += _kinds(names[number], each.life, weight, each.weak, traits)
         return parts
 
     def _weights(self) -> list[float]:
@@ -117,14 +122,13 @@ class Population(Traits, Mixture):
     def _frailty_classes(self, life: Lifetime, frailty: Lifetime) -> list[Subpopulation]:
         traits = self.own_traits()
         breaks = [kink for text in traits.values() if isinstance(text, str) for kink in formula(text).kinks("z")]
-        life_given = life.given if life.uses_frailty else partial(FRAILTY_ACTS[self.frailty_acts], life)
+        act = (lambda life, z: life.given(z)) if life.uses_frailty else FRAILTY_ACTS[self.frailty_acts]
         breaks += [
             kink for law in (life, *traits.values()) if isinstance(law, Lifetime) for kink in law.frailty_kinks()
         ]
-
-        def given(weak: bool, z: Array) -> Alike:
-            return Alike.of(Units(life=life_given(z), z=z, weak=weak, traits=traits))
-
+        if isinstance(life, Mixture):
+            check_takes_frailty(life)
+        kinds = classes_of(life, traits)
         classes = {"all": (0.0, np.inf)}
         if self.weak_above is not None:
             classes = {"sound": (0.0, self.weak_above), "weak": (self.weak_above, np.inf)}
@@ -132,30 +136,32 @@ class Population(Traits, Mixture):
                 cure = f"Choose a value inside the frailty's range; its median is {frailty.middle:.3g}."
                 raise InputError(f"every unit is on one side of {self.weak_above:g}. {cure}", "weak_above")
         parts: list[Subpopulation] = []
-        for name, (low, high) in classes.items():
+        for (name, (low, high)), kind in product(classes.items(), kinds):
+            weak = name == "weak" or kind.weak
             part = Frail(
-                name=name,
-                weak=name == "weak",
-                traits=traits,
+                name=joined(name, kind, len(kinds) == 1),
+                weak=weak,
+                traits=kind.traits,
                 law=frailty,
-                given=partial(given, name == "weak"),
+                given=partial(under_frailty, replace(kind, log_share=0.0), act, weak),
                 low=low,
                 high=high,
                 breaks=breaks,
             ).located()
             with located("life"):
                 part.examples().life.validate_hazard()
-            parts.append(replace(part, log_share=part.log_mass))
+            parts.append(replace(part, log_share=part.log_mass + kind.log_share))
         return parts
 
 
-def _alike(name: str, life: Lifetime, weight: float, weak: bool, traits: dict[str, Trait]) -> Alike:
-    if life.uses_frailty:
-        raise InputError(_NO_FRAILTY, "life")
-    for key, text in traits.items():
-        if "z" in formula(text).names if isinstance(text, str) else isinstance(text, Lifetime) and text.uses_frailty:
-            raise InputError(_NO_FRAILTY, key)
-    return Alike.of(Units(life=life, z=floats(np.nan), weak=weak, traits=traits), name, np.log(weight))
+def _kinds(name: str, life: Lifetime, weight: float, weak: bool, traits: dict[str, Trait]) -> list[Subpopulation]:
+    for key in ["life"] if life.uses_frailty else traits_in_z(traits):
+        raise InputError(_NO_FRAILTY, key)
+    parts = classes_of(life, traits, weak)
+    return [
+        replace(part, name=joined(name, part, len(parts) == 1), log_share=part.log_share + np.log(weight))
+        for part in parts
+    ]
 
 
 def _check_trait(key: str, text: Trait, z: Array) -> None:
