@@ -8,12 +8,13 @@ from typing import Self
 import numpy as np
 
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, Values, floats, weighted
+from burnin.numerics.arrays import Array, Values, floats, quietly, weighted
 from burnin.numerics.quadrature import Span, integral, locate, under
 from burnin.populations.traits import Trait, shock_kinks
 from burnin.populations.units import Passage, Quantity, Units
 
 _RANKS = np.array([1e-6, 0.01, 0.5, 0.99, 1 - 1e-6])
+_UNDERFLOW = -750.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +48,8 @@ class Subpopulation(ABC):
 
     def examples(self) -> Units:
         """Units that span the class, from the strongest to the weakest."""
-        return self.ranked(_RANKS)
+        with quietly():
+            return self.ranked(_RANKS)
 
     @abstractmethod
     def mean(self, quantity: Quantity) -> Array:
@@ -179,7 +181,11 @@ class Continuous(Subpopulation):
     def _average(self, quantity: Callable[[Subpopulation], Values]) -> Array:
         def integrand(x: Array) -> Array:
             log_weight, given = self.at(x)
-            return under(log_weight - self.log_mass, quantity(given))
+            log_weight = log_weight - self.log_mass
+            if isinstance(given, Continuous) and (lost := log_weight < _UNDERFLOW).any():
+                # Their own weights have lost their digits, and would keep the inner integral from settling.
+                given = replace(given, log_mass=np.where(lost, np.inf, given.log_mass))
+            return under(log_weight, quantity(given))
 
         assert self.where is not None
         return integral(integrand, self.where)
