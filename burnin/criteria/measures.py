@@ -26,6 +26,7 @@ from burnin.screens.screen import Screening
 class Need(Enum):
     """Something that a measure needs. The value tells the user how to provide it."""
 
+    CONTINUOUS = "lives in continuous time, and these are counted in cycles. Choose another measure"
     WEAK = "weak units. Mark a component with weak = true, or set weak_above under a frailty"
     SOUND = "sound units. Leave weak = true out of at least one component"
     MISSION = 'a mission length. Add a [mission] table with a "duration"'
@@ -48,6 +49,7 @@ def provided(population: Mixture, mission: Mission, stated: Iterable[Need]) -> s
     parts = population.parts
     lengths = [part.traits.get("mission_duration", mission.duration) for part in parts]
     met = {
+        Need.CONTINUOUS: not population.in_cycles,
         Need.WEAK: any(part.weak for part in parts),
         Need.SOUND: not all(part.weak for part in parts),
         Need.MISSION: None not in lengths,
@@ -217,17 +219,17 @@ def expected_repairs(outcome: Outcome) -> Array:
     return outcome.shipped.mean(outcome.mission.repairs)
 
 
-@_measure("replacements in the mission", "", Need.MISSION, Need.ONE_MISSION)
+@_measure("replacements in the mission", "", Need.MISSION, Need.ONE_MISSION, Need.CONTINUOUS)
 def expected_replacements(outcome: Outcome) -> Array:
     return outcome.mission.replacements(outcome.shipped)
 
 
-@_measure("jobs completed", "", Need.JOB)
+@_measure("jobs completed", "", Need.JOB, Need.CONTINUOUS)
 def jobs_completed(outcome: Outcome) -> Array:
     return outcome.shipped.mean(outcome.mission.jobs)
 
 
-@_measure("loss on the failure rate", "", Need.MISSION, Need.RISK)
+@_measure("loss on the failure rate", "", Need.MISSION, Need.RISK, Need.CONTINUOUS)
 def hazard_loss(outcome: Outcome) -> Array:
     return outcome.shipped.mean(lambda units: outcome.risk.hazard_loss(units, outcome.mission.length(units)))
 

@@ -52,7 +52,12 @@ class Mission(Table):
 
     def repairs(self, units: Units) -> Array:
         """Minimal repair leaves a unit as it was, so its failures are Poisson with its own hazard."""
-        return self._at_end(units, lambda exposure: exposure)
+        length = self.length(units)
+        return (
+            length.expectation(units.failures, units.kinks())
+            if isinstance(length, Lifetime)
+            else units.failures(length)
+        )
 
     def replacements(self, shipped: Mixture) -> Array:
         """The failures when a fresh unit replaces each. All units must have the same mission."""

@@ -54,7 +54,7 @@ class Service:
 
     def repairs(self, t: Values) -> Values:
         """The failures up to t, if every one is minimally repaired."""
-        return self.population.mean(lambda units: self._counted(units.exposure, floats(t), units))
+        return self.population.mean(lambda units: self._counted(units.failures, floats(t), units))
 
     def replacements(self, t: Values) -> Values:
         """The failures up to t, if a fresh unit replaces each."""
@@ -103,6 +103,8 @@ class Service:
         return HazardRaised(life, floats(self.discount)) if np.any(self.discount) else life
 
     def _integral(self, function: Function, t: Array, units: Units) -> Array:
+        if units.in_cycles:
+            return units.over_cycles(function, t)
         life = units.until_catastrophe
         if np.isinf(t).all():
             return life.over_residual_life(floats(0.0), lambda over: integral(function, over))

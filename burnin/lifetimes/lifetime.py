@@ -89,6 +89,11 @@ class Lifetime(ABC):
         """Whether the distribution is written in terms of a frailty z."""
         return False
 
+    @property
+    def in_cycles(self) -> bool:
+        """Whether the life is counted in whole cycles. The engine's methods then describe the smooth life behind it."""
+        return False
+
     def frailty_kinks(self, t: Array | None = None) -> Sequence[Values]:
         """Values of z at which such a distribution jumps or bends: at every age, or also at the age t alone."""
         return []

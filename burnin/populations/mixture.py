@@ -16,8 +16,9 @@ from burnin.lifetimes.renewal import renewals
 from burnin.numerics.arrays import HUGE, Array, Function, Values, floats, log_sum, quietly, weighted
 from burnin.numerics.roots import first_reaching
 from burnin.numerics.running import integral_to
-from burnin.populations.shape import HazardShape, shape_of
+from burnin.populations.shape import Curve, HazardShape, shape_of
 from burnin.populations.subpopulation import Alike, Continuous, Frail, Subpopulation
+from burnin.populations.traits import CYCLES
 from burnin.populations.units import Passage, Quantity, Units
 from burnin.tables.fields import COUNT, LEVEL, NON_NEGATIVE, POSITIVE, SHARE
 
@@ -32,7 +33,7 @@ class Mixture(Lifetime):
     def survivors(self, age: float) -> "Mixture":
         """The units that are still working at `age`, as a population of their own."""
         with quietly():
-            log_yield, left = self.after_time(floats(NON_NEGATIVE(age)))
+            log_yield, left = self.after_time(floats((COUNT if self.in_cycles else NON_NEGATIVE)(age)))
         if np.isneginf(log_yield):
             raise InputError(f"no unit survives to age {age:g}. Ask for an earlier age.")
         return left
@@ -60,6 +61,7 @@ class Mixture(Lifetime):
 
     def hazard_variance(self, t: ArrayLike) -> Array:
         """The variance of the failure rate from unit to unit, among those that have survived to t."""
+        self._check_continuous("hazard_variance")
 
         def variance(t: Array) -> Array:
             left = self.after_time(t)[1]
@@ -70,10 +72,11 @@ class Mixture(Lifetime):
 
     def expected_repairs(self, t: ArrayLike) -> Array:
         """The mean number of failures by age t, if each is minimally repaired and the unit stays what it is."""
-        return self.at_ages(lambda t: self.mean(lambda units: units.exposure(t)), t)
+        return self.at_ages(lambda t: self.mean(lambda units: units.failures(t)), t)
 
     def repair_probability(self, count: int, t: ArrayLike) -> Array:
         """The chance of exactly `count` such failures by age t."""
+        self._check_continuous("repair_probability")
         with located("count"):
             n = COUNT(count)
 
@@ -88,10 +91,12 @@ class Mixture(Lifetime):
 
     def expected_replacements(self, t: ArrayLike) -> Array:
         """The renewal function: the mean number of failures by time t, if a fresh unit replaces each."""
+        self._check_continuous("expected_replacements")
         return self.at_ages(self.renewals, t)
 
     def given_repairs(self, failures: ArrayLike, age: float) -> "Mixture":
         """One unit that has run to `age`, minimally repaired at the ages in `failures`: what it is, and will do."""
+        self._check_continuous("given_repairs")
         with located("age"):
             now = floats(NON_NEGATIVE(age))
         with located("failures"):
@@ -113,6 +118,7 @@ class Mixture(Lifetime):
 
         `unit` says whether the "same" unit is worked on, or is "swapped" for a random survivor of the lower age.
         """
+        self._check_continuous("maintained")
         if unit not in ("same", "swapped"):
             raise InputError(unknown("unit", unit, ("same", "swapped")))
         with located("interval"):
@@ -126,7 +132,38 @@ class Mixture(Lifetime):
     def hazard_shape(self) -> HazardShape:
         """Whether the failure rate is a bathtub, a modified bathtub or another shape, and where it turns."""
         with quietly():
-            return shape_of(self, self._landmarks())
+            if self.in_cycles:
+                return Curve(self.hazard, self._cumulative_hazard, whole=True).shape(self.landmarks())
+            return shape_of(self, self.landmarks())
+
+    @property
+    def in_cycles(self) -> bool:
+        return CYCLES in self.parts[0].traits
+
+    def hazard(self, t: ArrayLike) -> Array:
+        """In cycles, it is the chance that a unit which starts cycle t fails in it."""
+        return self.at_ages(self._cycle_fails if self.in_cycles else self._hazard, t)
+
+    def density(self, t: ArrayLike) -> Array:
+        """In cycles, it is the chance that the life ends in cycle t."""
+        if not self.in_cycles:
+            return super().density(t)
+        return self.at_ages(lambda k: self._cycle_fails(k) * np.exp(-self._cumulative_hazard(np.maximum(k - 1, 0))), t)
+
+    def at_ages(self, function: Function, t: ArrayLike) -> Array:
+        return self._elementwise(function, t, "age", COUNT if self.in_cycles else NON_NEGATIVE)
+
+    def _cycle_fails(self, k: Array) -> Array:
+        log_yield, left = self.after_time(np.maximum(k - 1, 0.0))
+        return np.where(k > 0, np.where(np.isneginf(log_yield), 1.0, left.mean(Units.next_cycle_fails)), 0.0)
+
+    def _inverse(self, h: Array) -> Array:
+        age = super()._inverse(h)
+        return np.maximum(np.ceil(age * (1 - 1e-11)), h > 0) if self.in_cycles else age
+
+    def _check_continuous(self, method: str) -> None:
+        if self.in_cycles:
+            raise InputError(f"{method} is defined for continuous time only. Ask the life without its cycles.")
 
     @cached_property
     def shares(self) -> list[Array]:
@@ -222,7 +259,7 @@ class Mixture(Lifetime):
             scales.append(np.where((early > 0) & (early < np.inf), np.where(usual < np.inf, usual, early), np.nan))
         return np.nan_to_num(reduce(np.fmin, scales), nan=1.0), np.nan_to_num(reduce(np.fmax, scales), nan=1.0)
 
-    def _landmarks(self) -> Array:
+    def landmarks(self) -> Array:
         """Sorted ages at which the various kinds of unit reach set cumulative hazards."""
         levels = np.array([1e-12, 1e-6, 1e-3, 0.03, 0.3, 1, 3, 10, 100])[:, None]
         examples = [part.examples() for part in self.parts]

@@ -19,7 +19,7 @@ from burnin.numerics.formula import formula
 from burnin.populations.mixture import Mixture
 from burnin.populations.nested import check_takes_frailty, classes_of, joined, traits_in_z, under_frailty
 from burnin.populations.subpopulation import Alike, Frail, Subpopulation
-from burnin.populations.traits import DOMAINS, Trait, Traits, inherited
+from burnin.populations.traits import CYCLES, DOMAINS, Trait, Traits, inherited
 from burnin.tables.fields import POSITIVE, SHARE, check_defined, check_range
 
 _NO_FRAILTY = 'the formula uses z, but there is no frailty. Add "frailty" to the population, or take z out.'
@@ -90,10 +90,12 @@ class Population(Traits, Mixture):
             if key in self.model_fields_set and self.frailty is None:
                 raise InputError('there is no frailty. Add "frailty", or remove this key.', key)
         with quietly():
-            for number, part in enumerate(self.parts):
-                own = self.component[number].own_traits() if self.component else {}
+            for part in self.parts:
+                if (CYCLES in part.traits) != self.in_cycles:
+                    raise InputError('only some lives are counted in cycles. Give every component the family "cycles".')
                 for key, text in part.traits.items():
-                    with located(f"component {number + 1}" if key in own else ""):
+                    owners = [n for n, each in enumerate(self.component, start=1) if getattr(each, key, None) is text]
+                    with located(f"component {owners[0]}" if owners else ""):
                         _check_trait(key, text, part.examples().z)
 
     def _components(self) -> list[Subpopulation]:

@@ -1,13 +1,14 @@
 """The shape of a failure rate: its falling, constant and rising phases."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, floats
+from burnin.numerics.arrays import Array, Function, Values, floats, weighted
 from burnin.numerics.effort import Effort, with_effort
 from burnin.numerics.line_search import zoom
 
@@ -44,7 +45,7 @@ class HazardShape:
 def shape_of(life: Lifetime, landmarks: Array) -> HazardShape:
     """Classify the failure rate, looking closely between the `landmarks`, the ages where things happen."""
     kinks = np.unique(floats(life.kinks))
-    ages = _ages(life, np.union1d(landmarks, np.outer(kinks, [0.5, 2.0])))
+    ages = examined_ages(life, np.union1d(landmarks, np.outer(kinks, [0.5, 2.0])))
     phases: list[tuple[float, Trend]] = []
     last_rate = None
     for start, end in pairwise([0.0, *kinks[kinks < ages[-1]], np.inf]):
@@ -66,7 +67,40 @@ def shape_of(life: Lifetime, landmarks: Array) -> HazardShape:
     return HazardShape(_NAMES.get(outline, "roller-coaster"), trends, tuple(float(t) for t, _ in phases[1:]))
 
 
-def _ages(life: Lifetime, landmarks: Array) -> Array:
+@dataclass(frozen=True, eq=False)
+class Curve(Lifetime):
+    """Any positive function of age in the place of a failure rate, to be examined until `spent` says nobody is left.
+
+    If `whole`, only its values at 1, 2, 3 and so on count.
+    """
+
+    function: Function
+    spent: Function
+    breaks: Sequence[Values] = ()
+    whole: bool = False
+
+    def shape(self, landmarks: Array) -> HazardShape:
+        if not self.whole:
+            return shape_of(self, landmarks)
+        found = shape_of(self, np.union1d(np.ceil(landmarks), [1.0, 2.0, 4.0]))
+        return replace(found, change_points=tuple(float(round(age)) for age in found.change_points))
+
+    @property
+    def kinks(self) -> Sequence[Values]:
+        return () if self.whole else self.breaks
+
+    def _hazard(self, t: Array) -> Array:
+        if not self.whole:
+            return self.function(t)
+        k = np.maximum(np.floor(t), 1.0)
+        start = self.function(k)
+        return start + weighted(np.maximum(t - k, 0.0), self.function(k + 1) - start)
+
+    def _cumulative_hazard(self, t: Array) -> Array:
+        return self.spent(np.maximum(np.ceil(t) - 1, 0.0) if self.whole else t)
+
+
+def examined_ages(life: Lifetime, landmarks: Array) -> Array:
     marks = landmarks if len(landmarks) > 1 else np.array([1e-12, 1e12])
     marks = np.concatenate([marks[:1] / 100, marks, marks[-1:] * 100])
     counts = np.clip(12 * np.log10(marks[1:] / marks[:-1]), 3 + 400 / len(marks), 200).astype(int)

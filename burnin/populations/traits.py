@@ -27,6 +27,9 @@ DOMAINS: dict[str, Domain] = {
     "efficiency": POSITIVE,
 }
 
+#: The trait of units whose life is counted in whole cycles.
+CYCLES = "cycles"
+
 #: The traits that together say what a shock does to a unit.
 SHOCK_TRAITS = frozenset({"strength", "shock_survival", "wear"})
 

@@ -10,9 +10,10 @@ import numpy as np
 from burnin.lifetimes.combined import Aged, HazardScaled, WithShocks
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.lifetimes.thinned import Thinned, thinned
-from burnin.numerics.arrays import Array, Values, floats
+from burnin.numerics.arrays import Array, Function, Values, floats
 from burnin.numerics.formula import formula
-from burnin.populations.traits import Trait
+from burnin.numerics.sums import summed
+from burnin.populations.traits import CYCLES, Trait
 
 _zero = partial(floats, 0.0)
 
@@ -72,7 +73,26 @@ class Units:
     def hazard(self, t: Values = 0.0) -> Array:
         return self.remaining.hazard_at(floats(t))
 
+    def failures(self, t: Array) -> Array:
+        """Their mean number up to t, if each is minimally repaired. A cycle holds at most one."""
+        return self.over_cycles(self.next_cycle_fails, t) if self.in_cycles else self.exposure(t)
+
+    @property
+    def in_cycles(self) -> bool:
+        return CYCLES in self.traits
+
+    def next_cycle_fails(self, t: Values = 0.0) -> Array:
+        return -np.expm1(-self.remaining.increment(floats(t), floats(1.0)))
+
+    def over_cycles(self, function: Function, count: Values) -> Array:
+        """The sum of a function of the further time, over the starts of their next `count` cycles."""
+        life = self.remaining.time_scale(floats(0.0))
+        steep = np.where(self.hazard(life) > 0.05, 3 * life, 0.0)
+        return summed(function, count, np.where(np.isfinite(life), life + 1, 1.0), self.kinks(), steep)
+
     def residual_life(self) -> Array:
+        if self.in_cycles:
+            return self.over_cycles(lambda t: np.exp(-self.exposure(t)), np.inf)
         return self.remaining.residual_life(floats(0.0))
 
     def kinks(self) -> list[Values]:

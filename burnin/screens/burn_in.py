@@ -13,6 +13,7 @@ from burnin.lifetimes.families import log_poisson_at_most
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.lifetimes.stress_laws import Arrhenius
 from burnin.numerics.arrays import HUGE, Array, Values, floats, weighted
+from burnin.numerics.sums import summed
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Passage, Units
 from burnin.populations.work_scale import Scale, check_efficiency, on_scale, time_per
@@ -62,6 +63,10 @@ class BurnIn(Screen):
                 return -floats(removal), oven.after(stay)
             return log_poisson_at_most(decided(self.max_failures), oven.exposure(stay)), oven.after(stay)
 
+        def cycles(units: Units) -> Array:
+            oven = self.oven(units)
+            return summed(lambda k: np.exp(-oven.exposure(k)), duration, breaks=oven.kinks())
+
         def repairs(units: Units) -> Array:
             oven, stay = self.oven(units), self.stay(units)
             return oven.exposure(stay) if self.on_failure == "repair" else oven.minor_failures(stay)
@@ -71,7 +76,7 @@ class BurnIn(Screen):
         @cache
         def time() -> Values:
             if self.billing == "running" and self.on_failure != "repair":
-                return population.mean_time_in(in_oven, self.stay)
+                return population.mean(cycles) if population.in_cycles else population.mean_time_in(in_oven, self.stay)
             return population.mean(self.stay) if self.measured_by == "work" else duration
 
         def spend() -> Values:

@@ -26,6 +26,7 @@ from burnin.screens.screen import Screen
 from burnin.study.fitted import FittedPopulation
 from burnin.study.goal import Goal
 from burnin.study.uncertainty import Uncertainty
+from burnin.study.whole_cycles import check_whole_cycles
 from burnin.tables.decisions import Choices, Decision, Range, Setting
 from burnin.tables.priced import Priced
 from burnin.tables.table import Table, shown
@@ -45,6 +46,8 @@ def known_format(value: object) -> int:
 def _population(value: object) -> Population | FittedPopulation:
     if isinstance(value, Population | FittedPopulation):
         return value
+    if isinstance(value, Mixture):
+        return Population(life=value)
     if not isinstance(value, Mapping):
         raise InputError(f"{shown(value)} is not a population. Give a [population] table, or a Population.")
     source = next((key for key in ("data", "fit") if key in value), None)
@@ -130,6 +133,8 @@ class Study(Table):
             yield 'The field shocks have no effect, since no unit has a "strength" or "wear".'
 
     def _check(self) -> None:
+        if self.population.in_cycles:
+            check_whole_cycles(self)
         units, taken = self.units, list(type(self).model_fields)
         for what, tables in (("screen", self.screen), ("policy", self.policy)):
             for number, each in enumerate(tables, start=1):
