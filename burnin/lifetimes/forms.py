@@ -20,7 +20,7 @@ from burnin.numerics.formula import formula
 from burnin.tables.table import choose, shown
 
 #: The subpackages whose `FAMILIES` a study file can name as well.
-_SPECIALISTS: tuple[str, ...] = ("environment", "shocks")
+_SPECIALISTS: tuple[str, ...] = ("environment", "shocks", "theory")
 
 
 class Competing(HazardSum):
@@ -36,7 +36,7 @@ def _modes(competing: object, variable: str) -> list[Lifetime]:
     modes = []
     for number, mode in enumerate(competing, start=1):
         with located(f"competing {number}"):
-            modes.append(_distribution(mode, variable))
+            modes.append(continuous(_distribution(mode, variable)))
     return modes
 
 
@@ -47,7 +47,13 @@ def distribution(value: object) -> Lifetime:
 
 def size(value: object) -> Lifetime:
     """A distribution of strengths or shock sizes, whose formulas are in s."""
-    return _distribution(value, "s")
+    return continuous(_distribution(value, "s"))
+
+
+def continuous(law: Lifetime) -> Lifetime:
+    if law.in_cycles:
+        raise InputError('this must be continuous. Build the life first, and put "cycles" around the whole of it.')
+    return law
 
 
 def _families(name: object) -> Mapping[str, type[Lifetime]]:
@@ -96,7 +102,7 @@ def proper_size(value: object) -> Lifetime:
 
 def proper_distribution(value: object) -> Lifetime:
     """A distribution to average over: it must have a density, and its values must be finite."""
-    law = distribution(value)
+    law = continuous(distribution(value))
     if law.uses_frailty:
         raise InputError("z cannot be used here. Write the formula in the value alone.")
     with quietly():
