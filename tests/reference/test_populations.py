@@ -1,6 +1,5 @@
-import numpy as np
-
 import burnin
+from burnin import theory
 from tests.support import (
     assert_matches,
     between,
@@ -49,10 +48,6 @@ def two_weibulls():
     return two_kinds(weibull(2, 10), weibull(2, 1), 0.1)
 
 
-def spread(population, t):
-    return np.sqrt(population.hazard_variance(t)) / population.hazard(t)
-
-
 def highest(name, function):
     age = peak(function, 0.05, 2)
     return {"time": age, name: function(age)}
@@ -69,19 +64,44 @@ def two_linear():
     return turn(population) | {"initial_slope": slope(population.hazard, 0)}
 
 
-def baseline_behind(life, acts, mixture_hazard):
-    """The base hazard at 4, once the engine confirms that mixing it gives the stated constant rate."""
-    assert np.allclose(frail(life, gamma(2, 3), acts).hazard([0.1, 4, 9]), mixture_hazard, rtol=1e-9, atol=0)
-    return alike(life).hazard(4)
+def baseline(rate, acts):
+    return theory.Baseline(observed=exponential(rate), frailty=gamma(2, 3), frailty_acts=acts).hazard(4)
 
 
-def field_age(t):
-    """An oven hazard of 2 t**2 against a field hazard of t."""
-    return burnin.FromFormula(hazard="t").inverse_cumulative_hazard(
-        burnin.FromFormula(hazard="2*t^2").cumulative_hazard(t)
-    )
+def orders(hazard):
+    names = {"usual": "usual", "hazard_rate": "hazard-rate", "likelihood_ratio": "likelihood-ratio"}
+    return {key: bool(theory.check_order({"hazard": hazard}, exponential(1), name)) for key, name in names.items()}
 
 
+def two_frailties():
+    inner = frail({"cumulative_hazard": "0.01*expm1(z*t)/z"}, uniform(0.08, 0.12))
+    return list(frail(inner, gamma(2, 2)).hazard([50, 100, 300]))
+
+
+def switch():
+    found = {}
+    for carry in ("statistical", "recalculated"):
+        life = theory.ChangePoint(before=FIELD, after=OVEN, at=1.5, carry=carry)
+        found |= {f"{carry}_age": life.carried_age(1.5), f"{carry}_survival": life.survival(2)}
+    return found
+
+
+def stressed(lives, ages):
+    return [theory.Stressed(life=life, age=age) for life, age in zip(lives, ages, strict=True)]
+
+
+def system_age():
+    field, stress = theory.Series(parts=[FIELD, FIELD]), theory.Series(parts=stressed([FIELD, FIELD], ["t", "2*t"]))
+    return theory.virtual_age(1, field=field, stress=stress)
+
+
+def shock_streams():
+    apart = theory.Series(parts=[exponential(2 * 0.2), exponential(2 * 0.3)])
+    common = apart.replaced(copula="common-shocks", kill_probabilities=[0.2, 0.3])
+    return {"common_stream": common.survival(1.5), "separate_streams": apart.survival(1.5)}
+
+
+FIELD, OVEN, PARTS = {"hazard": "t"}, {"hazard": "2*t^2"}, [exponential(1), weibull(2, 1)]
 DIPPING = {"hazard": "((1+2.3*t^2)^2-4.6*t)/(1+2.3*t^2)"}
 WIENER = {"family": "inverse-gaussian", "mean": 2, "shape": (2 / 0.8) ** 2}
 
@@ -90,15 +110,17 @@ COMPUTE = {
         "mission_survival": alike(weibull(1.5, 2)).survivors(1).survival(0.5),
         "mrl": alike(weibull(1.5, 2)).mean_residual_life(1),
     },
-    "ex2.2": lambda: at(alike(DIPPING), 0.5, "hazard", "survival"),
+    "ex2.2": lambda: at(theory.FromMeanResidualLife(mrl="1/(1+2.3*t^2)"), 0.5, "hazard", "survival"),
     "ex2.2-shape": lambda: turn(alike(DIPPING)) | {"mean": alike(DIPPING).mean_residual_life()},
     "ex2.1": lambda: turn(alike({"family": "lognormal", "mu": 0, "sigma": 0.5})),
     "bathtub-mrl": longest_life,
     "ex5.1-hazard": lambda: two_rates().hazard(0.4),
     "ex5.1-share": lambda: two_rates().composition(0.4)["strong"],
     "ex5.1-var-peak": lambda: highest("variance", two_rates().hazard_variance),
-    "ex5.1-cv-peak": lambda: highest("cv", lambda t: spread(two_rates(), t)),
-    "ex5.2": lambda: at(p := frail(exponential(1), gamma(1, 2)), 3, "hazard", "variance") | {"cv": spread(p, 3)},
+    "ex5.1-cv-peak": lambda: highest("cv", lambda t: theory.hazard_variation(two_rates(), t)),
+    "ex5.2": lambda: (
+        at(p := frail(exponential(1), gamma(1, 2)), 3, "hazard", "variance") | {"cv": theory.hazard_variation(p, 3)}
+    ),
     "two-linear": two_linear,
     "two-weibull": lambda: at(two_weibulls(), 1.5, "survival", "hazard", "mrl"),
     "two-weibull-shape": lambda: list(two_weibulls().hazard_shape().change_points),
@@ -117,10 +139,26 @@ COMPUTE = {
     "alm-tail": lambda: 1e4 * frail(gompertz(1, 1), gamma(2, 2), "time").hazard(1e4),
     "alm-heavy-tail": lambda: 1e6 * frail({"hazard": "1.5/(1+t)"}, gamma(3, 1), "time").hazard(1e6),
     "support-above-zero": lambda: frail(weibull(2, 1), uniform(0.5, 2)).hazard(100),
-    "inverse-ph": lambda: baseline_behind({"cumulative_hazard": "3*expm1(0.3*t/2)"}, "hazard", 0.3),
-    "inverse-additive": lambda: baseline_behind({"hazard": "1 - 2/(3 + t)"}, "additive", 1),
-    "ageing-rate": lambda: slope(lambda t: np.log(frail(gompertz(1e-4, 0.1), gamma(5, 5)).hazard(t)), 85, step=0.1),
-    "ex2.4": lambda: list(field_age([0.5, 2])),
+    "inverse-ph": lambda: baseline(0.3, "hazard"),
+    "inverse-additive": lambda: baseline(1, "additive"),
+    "ageing-rate": lambda: theory.ageing_rate(frail(gompertz(1e-4, 0.1), gamma(5, 5)), 85),
+    "discrete": lambda: theory.Cycles(life={"survival": "0.9^(t^1.5)"}).hazard(4),
+    "orders-usual": lambda: orders("1+(1-t)*exp(-t)"),
+    "orders-hazard-rate": lambda: orders("1.1+5*t"),
+    "orders-likelihood-ratio": lambda: orders("2+0.5*t"),
+    "two-frailties": two_frailties,
+    "ex2.4": lambda: list(theory.virtual_age([0.5, 2], field=FIELD, stress=OVEN)),
+    "switch": switch,
+    "ex2.9": system_age,
+    "ex2.10": shock_streams,
+    "ex2.11": lambda: {
+        copula: theory.Series(parts=stressed(PARTS, ["1.5*t", "2*t"]), copula=copula, dependence=theta).survival(0.5)
+        for copula, theta in (("clayton", 2), ("fgm", 0.6))
+    },
+    "ex2.13": lambda: theory.Series(
+        parts=PARTS, copula="clayton", dependence=2, hazard_factors=[2, 3], joint_factors=[1.2, 1.5]
+    ).survival(0.5),
+    "redundancy": lambda: at(theory.RandomRedundancy(part=exponential(0.5), mean=5), 3, "survival", "hazard"),
     "wiener": lambda: at(alike(WIENER), 2.5, "survival", "hazard"),
     "wiener-tail": lambda: alike(WIENER).hazard(2000),
 }
