@@ -182,6 +182,8 @@ class Mixture(Lifetime):
 
         def lived(units: Units) -> Array:
             law, t, now = life(units), floats(limit(units)), floats(0.0)
+            if units.in_cycles:
+                return units.over_cycles(lambda k: np.exp(-law.increment(now, k)), t)
             if np.isinf(t).all():
                 return law.residual_life(now)
             closed = law.restricted_life(now, t)

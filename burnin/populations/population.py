@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import Annotated, Any, Literal
 from itertools import product
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from pydantic import PlainValidator, StrictBool

@@ -39,7 +39,7 @@ def check_whole_cycles(study: "Study") -> None:
         with located(place):
             for key in ("duration", "mission_duration"):
                 _check_whole(keys.get(key) or 0.0, key)
-            for key in ("job_time", "catastrophic_probability"):
+            for key in ("job_time", "catastrophic_probability", "efficiency"):
                 _refuse(keys.get(key) is not None, "Remove this key", key)
             income = keys.get("gain_per_time")
             _refuse(isinstance(income, str) and "t" in formula(income).names, "Take t out", "gain_per_time")
