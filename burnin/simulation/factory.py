@@ -10,7 +10,7 @@ from burnin.populations.field_shocks import FieldShocks
 from burnin.populations.mixture import Mixture
 from burnin.screens.screen import Screen
 from burnin.simulation.chance import Chance
-from burnin.simulation.lot import Lot
+from burnin.simulation.group import Group
 from burnin.simulation.screens import screened
 
 _LARGEST_BATCH = 1 << 15
@@ -20,7 +20,7 @@ _LARGEST_BATCH = 1 << 15
 class Batch:
     """The units that ship. The arrays have an entry for each unit started; `used` goes by screen and price key."""
 
-    shipped: Lot
+    shipped: Group
     ships: Mask
     born_weak: Mask
     used: dict[tuple[str, str], Array]
@@ -35,26 +35,26 @@ class Factory:
     field_shocks: FieldShocks | None
 
     def batch(self, size: int, chance: Chance) -> Batch:
-        lot = Lot.made(self.population.parts, size, chance)
-        born_weak, where, used = lot.weak, np.arange(size), {}
+        group = Group.made(self.population.parts, size, chance)
+        born_weak, where, used = group.weak, np.arange(size), {}
         for screen in self.screens:
-            result = screened(screen, lot, self.field_shocks.magnitude if self.field_shocks else None, chance)
+            result = screened(screen, group, self.field_shocks.magnitude if self.field_shocks else None, chance)
             for key, amount in {**result.used, "cost_per_scrap": result.lost}.items():
                 used[screen.label, key] = np.zeros(size)
                 used[screen.label, key][where] = amount
-            where, lot = where[~result.lost], lot[~result.lost]
-        return Batch(lot, np.bincount(where, minlength=size) > 0, born_weak, used)
+            where, group = where[~result.lost], group[~result.lost]
+        return Batch(group, np.bincount(where, minlength=size) > 0, born_weak, used)
 
 
 class Spares:
     """A stock of screened units, which the factory refills."""
 
-    def __init__(self, factory: Factory, like: Lot, chance: Chance) -> None:
+    def __init__(self, factory: Factory, like: Group, chance: Chance) -> None:
         self._factory, self._chance = factory, chance
         self._stock, self._taken = like[np.arange(0)], 0
         self._started = self._shipped = 1
 
-    def take(self, count: int) -> Lot:
+    def take(self, count: int) -> Group:
         while (short := self._taken + count - len(self._stock)) > 0:
             size = min(int(1.05 * short * self._started / self._shipped) + 512, _LARGEST_BATCH)
             self._chance.spend(2 * size, "spare units")

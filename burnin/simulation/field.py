@@ -10,7 +10,7 @@ from burnin.criteria.policy import Fleet
 from burnin.numerics.arrays import HUGE, Array, Indices, Mask, Values, floats
 from burnin.simulation.chance import TOLERANCE, Chance, Unplayable
 from burnin.simulation.factory import Factory, Spares
-from burnin.simulation.lot import Lot, common
+from burnin.simulation.group import Group, common
 from burnin.simulation.shocks import Shocks, forget_wear
 
 _MOST_CANDIDATES = 1 << 15
@@ -21,13 +21,13 @@ _WORTHLESS = 40.0
 class Field(Fleet):
     """A position for each shipped unit. `counts` holds its events, and `worth` their present value."""
 
-    def __init__(self, shipped: Lot, factory: Factory, chance: Chance, discount: float = 0.0) -> None:
+    def __init__(self, shipped: Group, factory: Factory, chance: Chance, discount: float = 0.0) -> None:
         size, shocks = len(shipped), factory.field_shocks
         self.time, self.age, self.rng, self.swapping = np.zeros(size), np.zeros(size), chance.rng, False
         self.counts: dict[str, Array] = defaultdict(lambda: np.zeros(size))
         self.worth: dict[str, Array] = defaultdict(lambda: np.zeros(size))
         self.shocks = Shocks(shocks.rate, shocks.magnitude) if shocks else None
-        self._shipped, self._lot = shipped, shipped[np.arange(size)]
+        self._shipped, self._group = shipped, shipped[np.arange(size)]
         self._spares, self._chance, self._discount = Spares(factory, shipped, chance), chance, discount
         self._running, self._broken = np.ones(size, bool), np.zeros(size, bool)
         self._interval, self._age_factor, self._due = np.inf, 1.0, np.full(size, np.inf)
@@ -35,10 +35,10 @@ class Field(Fleet):
 
     def failures(self, until: Values = np.inf) -> Iterator[Indices]:
         for where, length, end in self._stretches(until):
-            lot = self._lot[where]
-            wait = lot.each(self._wait, self.age[where], length)
+            group = self._group[where]
+            wait = group.each(self._wait, self.age[where], length)
             fails = np.isfinite(wait)
-            self._advance(where, lot, np.where(fails, wait, length), np.where(fails, self.time[where] + wait, end))
+            self._advance(where, group, np.where(fails, wait, length), np.where(fails, self.time[where] + wait, end))
             if len(failed := where[fails]):
                 self._broken[failed] = True
                 yield failed
@@ -51,14 +51,14 @@ class Field(Fleet):
             return
         # Neither the times nor the order of these failures matter, so each unit's number is drawn at once.
         for where, length, end in self._stretches(until):
-            lot = self._lot[where]
-            repairs = lot.each(self._repairs, self.age[where], length)
+            group = self._group[where]
+            repairs = group.each(self._repairs, self.age[where], length)
             self.counts["repair"][where] += repairs
             self.worth["repair"][where] += repairs
-            self._advance(where, lot, length, end)
+            self._advance(where, group, length, end)
 
     def catastrophic(self, failed: Indices) -> Mask:
-        return self._lot[failed].catastrophic(self.age[failed], self._chance)
+        return self._group[failed].catastrophic(self.age[failed], self._chance)
 
     def record(self, event: str, where: Indices | None = None) -> None:
         where = np.flatnonzero(self._running & np.isfinite(self.time)) if where is None else where
@@ -66,7 +66,7 @@ class Field(Fleet):
         self.worth[event][where] += np.exp(-self._discount * self.time[where]) if self._discount else 1.0
 
     def replace(self, where: Indices) -> None:
-        self._lot[where] = self._spares.take(len(where))
+        self._group[where] = self._spares.take(len(where))
         self.age[where], self._broken[where], self._due[where] = 0.0, False, self.time[where] + self._interval
         self.record("installed", where)
 
@@ -98,32 +98,32 @@ class Field(Fleet):
                 self.record("maintenance", reached)
                 self._work_on(reached)
 
-    def _advance(self, where: Indices, lot: Lot, length: Array, end: Array) -> None:
+    def _advance(self, where: Indices, group: Group, length: Array, end: Array) -> None:
         self.age[where] += length
         self.time[where] = end
         if self.shocks:
-            forget_wear(lot, self._chance)
-            self._lot.room[where] = lot.room
+            forget_wear(group, self._chance)
+            self._group.room[where] = group.room
 
-    def _wait(self, lot: Lot, age: Array, length: Array) -> Array:
+    def _wait(self, group: Group, age: Array, length: Array) -> Array:
         """The time to each unit's next failure; infinity if none comes within `length`."""
-        limit, wait = self._chance.exposures(len(lot)), np.full(len(lot), np.inf)
+        limit, wait = self._chance.exposures(len(group)), np.full(len(group), np.inf)
         fails = np.isinf(length)
         if not fails.all():
-            fails |= limit < _exposure(lot, age, np.minimum(length, HUGE))
+            fails |= limit < _exposure(group, age, np.minimum(length, HUGE))
         if fails.any():
-            failing = lot[fails]
+            failing = group[fails]
             found = failing.units.life.time_to(common(failing.age + age[fails]), limit[fails], TOLERANCE)
             if np.isnan(found).any():
                 raise Unplayable("a life is undefined at the ages that the units reach")
             wait[fails] = np.minimum(found, length[fails])
         if self.shocks is None:
             return wait
-        return floats(np.minimum(wait, self.shocks.wait(lot, age, np.minimum(wait, length), self._chance)))
+        return floats(np.minimum(wait, self.shocks.wait(group, age, np.minimum(wait, length), self._chance)))
 
-    def _repairs(self, lot: Lot, age: Array, length: Array) -> Array:
-        own = self._chance.events(_exposure(lot, age, length), len(lot))
-        return own + self.shocks.failures(lot, age, length, self._chance) if self.shocks else own
+    def _repairs(self, group: Group, age: Array, length: Array) -> Array:
+        own = self._chance.events(_exposure(group, age, length), len(group))
+        return own + self.shocks.failures(group, age, length, self._chance) if self.shocks else own
 
     def _work_on(self, where: Indices) -> None:
         """When swapping, try spares until one has survived to each position's virtual age."""
@@ -142,7 +142,7 @@ class Field(Fleet):
                 forget_wear(spares, self._chance)
             found = alive.reshape(-1, tries).any(axis=1)
             first = alive.reshape(-1, tries).argmax(axis=1) + tries * np.arange(len(where))
-            self._lot[where[found]] = spares[first[found]]
+            self._group[where[found]] = spares[first[found]]
             where, tries = where[~found], 2 * tries
 
     def _least_exposure(self, age: Array) -> Array:
@@ -153,9 +153,9 @@ class Field(Fleet):
         return floats(np.min([each.units.life.increment(common(each.age), age) for each in samples], axis=0))
 
     @cached_property
-    def _distinct(self) -> Lot | None:
+    def _distinct(self) -> Group | None:
         return self._shipped.distinct()
 
 
-def _exposure(lot: Lot, age: Values, length: Array) -> Array:
-    return lot.units.life.increment(common(lot.age + age), common(length))
+def _exposure(group: Group, age: Values, length: Array) -> Array:
+    return group.units.life.increment(common(group.age + age), common(length))

@@ -16,7 +16,7 @@ from burnin.numerics.formula import formula
 from burnin.simulation.chance import Chance, Unplayable
 from burnin.simulation.factory import Factory
 from burnin.simulation.field import Field
-from burnin.simulation.lot import Lot
+from burnin.simulation.group import Group
 from burnin.simulation.tally import SHIPS, Tally
 
 #: The units started in one block. Changing it changes what a seed gives.
@@ -83,23 +83,23 @@ class _Trial:
     """The jobs: each puts the shipped units into service afresh, and gives what it saw of each."""
 
     process: Process
-    shipped: Lot
+    shipped: Group
     chance: Chance
 
     def life(self) -> Observed:
         mission, life = self.process.mission, self._field().first_failure()
 
-        def jobs(lot: Lot, life: Array) -> Array:
-            units = lot.units
+        def jobs(group: Group, life: Array) -> Array:
+            units = group.units
             return floats(np.floor(life / units.value(units.number_or_formula("job_time", mission.job_time))))
 
-        def gain(lot: Lot, life: Array) -> Array:
+        def gain(group: Group, life: Array) -> Array:
             """The income at a random moment of a life, times its length, is on average the whole income."""
-            units = lot.units
+            units = group.units
             income = formula(units.number_or_formula("gain_per_time", mission.gain_per_time))
             if "t" in income.names and np.isinf(life).any():
                 return floats(np.nan)
-            return weighted(income(t=lot.age + life * self.chance.rng.random(len(lot)), z=units.z), life)
+            return weighted(income(t=group.age + life * self.chance.rng.random(len(group)), z=units.z), life)
 
         seen = {"life": life, "gain": self.shipped.each(gain, life)}
         return {**seen, "jobs": self.shipped.each(jobs, life)} if "jobs_completed" in self.process.measures else seen
@@ -127,9 +127,9 @@ class _Trial:
         if (policy and policy.per_mission) or (shocks and any("wear" in part.traits for part in self.shipped.parts)):
             raise Unplayable("a unit's failure rate cannot be observed under wear or maintenance")
 
-        def rate(lot: Lot, t: Array) -> Array:
-            own = lot.units.life.hazard_at(lot.age + t)
-            return own + weighted(shocks.fatal_share(lot), formula(shocks.rate)(t=t)) if shocks else own
+        def rate(group: Group, t: Array) -> Array:
+            own = group.units.life.hazard_at(group.age + t)
+            return own + weighted(shocks.fatal_share(group), formula(shocks.rate)(t=t)) if shocks else own
 
         moments = self._lengths() * self.chance.rng.random(len(self.shipped))
         return {"loss": formula(self.process.risk.loss)(x=self.shipped.each(rate, moments))}
@@ -175,9 +175,9 @@ class _Trial:
         return field
 
     def _lengths(self) -> Array:
-        def length(lot: Lot) -> Array:
-            found = self.process.mission.length(lot.units)
-            return self.chance.draw(found, len(lot)) if isinstance(found, Lifetime) else found
+        def length(group: Group) -> Array:
+            found = self.process.mission.length(group.units)
+            return self.chance.draw(found, len(group)) if isinstance(found, Lifetime) else found
 
         return self.shipped.each(length)
 

@@ -17,7 +17,7 @@ from burnin.screens.precipitation import Precipitation, RandomVibration, Tempera
 from burnin.screens.screen import Screen
 from burnin.screens.shock import Shock
 from burnin.simulation.chance import TOLERANCE, Chance, Unplayable
-from burnin.simulation.lot import Lot, common
+from burnin.simulation.group import Group, common
 from burnin.simulation.shocks import Shocks, forget_wear
 from burnin.tables.decisions import decided
 
@@ -31,119 +31,122 @@ class Screened:
 
 
 @singledispatch
-def screened(screen: Screen, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
-    """Put the lot through the screen, changing its units. `magnitude` is that of random shocks."""
+def screened(screen: Screen, group: Group, magnitude: Lifetime | None, chance: Chance) -> Screened:
+    """Put the group through the screen, changing its units. `magnitude` is that of random shocks."""
     raise Unplayable(f'a "{screen.kind}" screen cannot be played')
 
 
 @screened.register
-def _burn_in(screen: BurnIn, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
+def _burn_in(screen: BurnIn, group: Group, magnitude: Lifetime | None, chance: Chance) -> Screened:
     rate, duration = float(decided(screen.shock_rate)), floats(decided(screen.duration))
     oven = _Oven(screen, duration, Shocks(rate, magnitude, in_oven=True) if rate else None, chance)
     if screen.on_failure == "repair":
-        repairs, time = lot.each(oven.failures), np.full(len(lot), duration)
+        repairs, time = group.each(oven.failures), np.full(len(group), duration)
         lost = repairs > (np.inf if screen.max_failures is None else decided(screen.max_failures))
     else:
-        lost, time, repairs = oven.until_scrapped(lot)
-    lot.age[~lost] += lot[~lost].each(oven.ageing, duration)
+        lost, time, repairs = oven.until_scrapped(group)
+    group.age[~lost] += group[~lost].each(oven.ageing, duration)
     if rate:
-        forget_wear(lot, chance)
+        forget_wear(group, chance)
     billed = duration if screen.billing == "slot" else time
     return Screened(lost, {"cost_per_unit": 1.0, "cost_per_time": billed, "cost_per_repair": repairs})
 
 
 @screened.register
-def _shock(screen: Shock, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
-    severity, whole, shocks = float(decided(screen.severity)), np.ones(len(lot), bool), np.zeros(len(lot))
+def _shock(screen: Shock, group: Group, magnitude: Lifetime | None, chance: Chance) -> Screened:
+    severity, whole, shocks = float(decided(screen.severity)), np.ones(len(group), bool), np.zeros(len(group))
     for _ in range(int(decided(screen.count))):
-        chance.spend(len(lot), "shocks")
+        chance.spend(len(group), "shocks")
         shocks += whole
-        for where, kind in lot.by_kind():
+        for where, kind in group.by_kind():
             whole[where] &= _withstands(kind, severity, chance)
-            lot.room[where] = kind.room
+            group.room[where] = kind.room
         if isinstance(screen, ESS):
-            turned = whole & ~lot.weak & chance.happens(formula(screen.induces)(s=severity), len(lot))
-            weak = [part.weak for part in lot.parts].index(True)
-            lot[turned] = Lot.of_kinds(lot.parts, np.full(turned.sum(), weak), chance)
+            turned = whole & ~group.weak & chance.happens(formula(screen.induces)(s=severity), len(group))
+            weak = [part.weak for part in group.parts].index(True)
+            group[turned] = Group.of_kinds(group.parts, np.full(turned.sum(), weak), chance)
     return Screened(~whole, {"cost_per_unit": shocks})
 
 
 @screened.register
-def _cycling(screen: TemperatureCycling, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
-    return Screened(_found(screen, lot, chance), {"cost_per_unit": 1.0, "cost_per_cycle": decided(screen.cycles)})
+def _cycling(screen: TemperatureCycling, group: Group, magnitude: Lifetime | None, chance: Chance) -> Screened:
+    return Screened(_found(screen, group, chance), {"cost_per_unit": 1.0, "cost_per_cycle": decided(screen.cycles)})
 
 
 @screened.register
-def _vibration(screen: RandomVibration, lot: Lot, magnitude: Lifetime | None, chance: Chance) -> Screened:
-    return Screened(_found(screen, lot, chance), {"cost_per_unit": 1.0, "cost_per_minute": decided(screen.minutes)})
+def _vibration(screen: RandomVibration, group: Group, magnitude: Lifetime | None, chance: Chance) -> Screened:
+    return Screened(_found(screen, group, chance), {"cost_per_unit": 1.0, "cost_per_minute": decided(screen.minutes)})
 
 
-def _found(screen: Precipitation, lot: Lot, chance: Chance) -> Mask:
-    lot.precipitated[lot.weak & chance.happens(screen.screening_strength(), len(lot))] = 1.0
-    return (lot.precipitated > 0) & chance.happens(decided(screen.detection), len(lot))
+def _found(screen: Precipitation, group: Group, chance: Chance) -> Mask:
+    group.precipitated[group.weak & chance.happens(screen.screening_strength(), len(group))] = 1.0
+    return (group.precipitated > 0) & chance.happens(decided(screen.detection), len(group))
 
 
-def _withstands(lot: Lot, severity: float, chance: Chance) -> Mask:
-    units = lot.units
+def _withstands(group: Group, severity: float, chance: Chance) -> Mask:
+    units = group.units
     if "strength" in units.traits:
-        return lot.strength >= severity
+        return group.strength >= severity
     if isinstance(wear := units.traits.get("wear"), Wear) and wear.screen_increment is not None:
-        lot.room[:] -= formula(wear.screen_scale)(s=severity) * chance.draw(wear.screen_increment, len(lot))
+        group.room[:] -= formula(wear.screen_scale)(s=severity) * chance.draw(wear.screen_increment, len(group))
     survival = formula(units.number_or_formula("shock_survival", 1.0))(s=severity, z=units.z)
-    return chance.happens(survival, len(lot)) & (lot.room >= 0)
+    return chance.happens(survival, len(group)) & (group.room >= 0)
 
 
 @dataclass(frozen=True)
 class _Oven:
-    """Times are oven times. All methods but `until_scrapped` take a lot that is all of one kind."""
+    """Times are oven times. All methods but `until_scrapped` take a group that is all of one kind."""
 
     screen: BurnIn
     duration: Array
     shocks: Shocks | None
     chance: Chance
 
-    def until_scrapped(self, lot: Lot) -> tuple[Mask, Array, Array]:
+    def until_scrapped(self, group: Group) -> tuple[Mask, Array, Array]:
         """Which units are scrapped, when each is taken out, and how often it was repaired."""
-        lost, time, repairs = np.zeros(len(lot), bool), np.zeros(len(lot)), np.zeros(len(lot))
-        where = np.arange(len(lot))
+        lost, time, repairs = np.zeros(len(group), bool), np.zeros(len(group)), np.zeros(len(group))
+        where = np.arange(len(group))
         while len(where):
             self.chance.spend(len(where), "failures in the oven")
-            failure = lot.each(self._next_failure, time[where])
+            failure = group.each(self._next_failure, time[where])
             time[where], failed = np.minimum(failure, self.duration), np.isfinite(failure)
-            where, lot = where[failed], lot[failed]
+            where, group = where[failed], group[failed]
             if self.screen.on_failure == "scrap":
-                fatal = np.ones(len(lot), bool)
+                fatal = np.ones(len(group), bool)
             else:
-                fatal = lot.catastrophic(lot.each(self.ageing, time[where]), self.chance)
-            lost[where[fatal]], where, lot = True, where[~fatal], lot[~fatal]
+                fatal = group.catastrophic(group.each(self.ageing, time[where]), self.chance)
+            lost[where[fatal]], where, group = True, where[~fatal], group[~fatal]
             repairs[where] += 1
             if self.shocks:
-                forget_wear(lot, self.chance)
+                forget_wear(group, self.chance)
         return lost, time, repairs
 
-    def failures(self, lot: Lot) -> Array:
+    def failures(self, group: Group) -> Array:
         """How often each fails, if every failure is minimally repaired."""
-        own = self.chance.events(self._exposure(lot, self.duration), len(lot))
-        return own + self.shocks.failures(lot, 0.0, self.duration, self.chance) if self.shocks else own
+        own = self.chance.events(self._exposure(group, self.duration), len(group))
+        return own + self.shocks.failures(group, 0.0, self.duration, self.chance) if self.shocks else own
 
-    def ageing(self, lot: Lot, t: Array) -> Array:
-        return self._clock(lot).field_time(lot.units.life, common(lot.age), t)
+    def ageing(self, group: Group, t: Array) -> Array:
+        return self._clock(group).field_time(group.units.life, common(group.age), t)
 
-    def _next_failure(self, lot: Lot, now: Array) -> Array:
-        limit, failure = self._exposure(lot, common(now)) + self.chance.exposures(len(lot)), np.full(len(lot), np.inf)
-        if (fails := limit < self._exposure(lot, self.duration)).any():
-            failing = lot[fails]
+    def _next_failure(self, group: Group, now: Array) -> Array:
+        limit, failure = (
+            self._exposure(group, common(now)) + self.chance.exposures(len(group)),
+            np.full(len(group), np.inf),
+        )
+        if (fails := limit < self._exposure(group, self.duration)).any():
+            failing = group[fails]
             exposure = partial(self._clock(failing).exposure, failing.units.life, common(failing.age))
             failure[fails] = first_reaching(exposure, limit[fails], self.duration, TOLERANCE)
         if self.shocks is None:
             return failure
         length = np.maximum(np.minimum(failure, self.duration) - now, 0.0)
-        return floats(np.minimum(failure, now + self.shocks.wait(lot, now, length, self.chance)))
+        return floats(np.minimum(failure, now + self.shocks.wait(group, now, length, self.chance)))
 
-    def _exposure(self, lot: Lot, t: Array) -> Array:
-        return self._clock(lot).exposure(lot.units.life, common(lot.age), t)
+    def _exposure(self, group: Group, t: Array) -> Array:
+        return self._clock(group).exposure(group.units.life, common(group.age), t)
 
-    def _clock(self, lot: Lot) -> Clock:
-        units = lot.units
+    def _clock(self, group: Group) -> Clock:
+        units = group.units
         energy = units.traits.get("activation_energy_ev")
         return clock(self.screen.acceleration, units.value(energy) if isinstance(energy, float | str) else None)

@@ -10,7 +10,7 @@ from burnin.numerics.arrays import HUGE, Array, Values, floats, weighted
 from burnin.numerics.formula import formula
 from burnin.populations.wear import Wear
 from burnin.simulation.chance import TOLERANCE, Chance
-from burnin.simulation.lot import Lot, common
+from burnin.simulation.group import Group, common
 
 #: When few units are left, each takes several shocks in a round, up to this many in all.
 _AT_ONCE = 1 << 12
@@ -18,31 +18,31 @@ _AT_ONCE = 1 << 12
 
 @dataclass(frozen=True)
 class Shocks:
-    """A Poisson process of `rate`, a number or a formula in t. The methods take a lot that is all of one kind."""
+    """A Poisson process of `rate`, a number or a formula in t. The methods take a group that is all of one kind."""
 
     rate: float | str
     magnitude: Lifetime | None
     in_oven: bool = False
 
-    def fatal_share(self, lot: Lot) -> Array:
+    def fatal_share(self, group: Group) -> Array:
         """The share of the shocks that are above each unit's strength."""
-        if self.magnitude is None or "strength" not in lot.units.traits:
+        if self.magnitude is None or "strength" not in group.units.traits:
             return floats(0.0)
-        return np.exp(-self.magnitude.increment(floats(0.0), lot.strength))
+        return np.exp(-self.magnitude.increment(floats(0.0), group.strength))
 
-    def wait(self, lot: Lot, start: Values, length: Values, chance: Chance) -> Array:
+    def wait(self, group: Group, start: Values, length: Values, chance: Chance) -> Array:
         """The time from `start` until a shock fails each unit; infinity if none does within `length`."""
-        start, length = start + np.zeros(len(lot)), length + np.zeros(len(lot))
-        if isinstance(wear := lot.units.traits.get("wear"), Wear):
-            return self._worn(wear, lot.room, start, length, chance)
-        return _Stream(self.rate, start, length).time_to(chance.exposures(len(lot)) / self.fatal_share(lot))
+        start, length = start + np.zeros(len(group)), length + np.zeros(len(group))
+        if isinstance(wear := group.units.traits.get("wear"), Wear):
+            return self._worn(wear, group.room, start, length, chance)
+        return _Stream(self.rate, start, length).time_to(chance.exposures(len(group)) / self.fatal_share(group))
 
-    def failures(self, lot: Lot, start: Values, length: Values, chance: Chance) -> Array:
+    def failures(self, group: Group, start: Values, length: Values, chance: Chance) -> Array:
         """How often shocks fail each unit within `length`, if it is minimally repaired."""
-        start, length = start + np.zeros(len(lot)), length + np.zeros(len(lot))
-        if not isinstance(wear := lot.units.traits.get("wear"), Wear):
-            return chance.events(weighted(self.fatal_share(lot), _Stream(self.rate, start, length).mean), len(lot))
-        count, where, room = np.zeros(len(lot)), np.arange(len(lot)), lot.room
+        start, length = start + np.zeros(len(group)), length + np.zeros(len(group))
+        if not isinstance(wear := group.units.traits.get("wear"), Wear):
+            return chance.events(weighted(self.fatal_share(group), _Stream(self.rate, start, length).mean), len(group))
+        count, where, room = np.zeros(len(group)), np.arange(len(group)), group.room
         while len(where):
             chance.spend(len(where), "shocks")
             wait = self._worn(wear, room, start, length, chance)
@@ -88,8 +88,8 @@ class _Stream:
         return wait
 
 
-def forget_wear(lot: Lot, chance: Chance) -> None:
+def forget_wear(group: Group, chance: Chance) -> None:
     """After running among shocks. The limit is exponential, so what is left of it is like a new one."""
-    if any("wear" in part.traits for part in lot.parts):
-        limits = lot.each(lambda kind: getattr(kind.units.traits.get("wear"), "mean_limit", 0.0))
-        lot.room[:] = limits * chance.exposures(len(lot))
+    if any("wear" in part.traits for part in group.parts):
+        limits = group.each(lambda kind: getattr(kind.units.traits.get("wear"), "mean_limit", 0.0))
+        group.room[:] = limits * chance.exposures(len(group))

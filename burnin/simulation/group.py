@@ -15,14 +15,14 @@ from burnin.populations.units import Units
 from burnin.populations.wear import Wear
 from burnin.simulation.chance import TOLERANCE, Chance
 
-#: The rows of a lot's state. The hidden numbers follow, outermost first.
+#: The rows of a group's state. The hidden numbers follow, outermost first.
 _KIND, _AGE, _STRENGTH, _ROOM, _PRECIPITATED, _HIDDEN = range(6)
 #: A life with a hidden number may integrate its hazard for each unit, which takes memory.
 _AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
-class Lot:
+class Group:
     """Units made from `parts`, one to a column of `state`. The properties are views, which can be written to."""
 
     parts: Sequence[Subpopulation]
@@ -36,33 +36,33 @@ class Lot:
 
     @classmethod
     def of_kinds(cls, parts: Sequence[Subpopulation], kinds: Indices, chance: Chance) -> Self:
-        lot = cls(parts, np.zeros((_HIDDEN + max(map(_depth, parts)), len(kinds))))
-        lot.state[_KIND] = kinds
-        for part, where in lot._kinds():
+        group = cls(parts, np.zeros((_HIDDEN + max(map(_depth, parts)), len(kinds))))
+        group.state[_KIND] = kinds
+        for part, where in group._kinds():
             row, size = _HIDDEN, len(where)
             while isinstance(part, Continuous):
-                lot.state[row, where] = hidden = _hidden(part, size, chance, nested=row > _HIDDEN)
+                group.state[row, where] = hidden = _hidden(part, size, chance, nested=row > _HIDDEN)
                 part, row = part.given(hidden), row + 1
             units = part.typical()
-            lot.age[where] = units.age
+            group.age[where] = units.age
             if isinstance(strength := units.traits.get("strength"), Lifetime):
-                lot.strength[where] = strength.given(units.z).time_to(floats(0.0), chance.exposures(size), TOLERANCE)
+                group.strength[where] = strength.given(units.z).time_to(floats(0.0), chance.exposures(size), TOLERANCE)
             if isinstance(wear := units.traits.get("wear"), Wear):
-                lot.room[where] = wear.mean_limit * chance.exposures(size)
-        return lot
+                group.room[where] = wear.mean_limit * chance.exposures(size)
+        return group
 
     def __len__(self) -> int:
         return int(self.state.shape[1])
 
-    def __getitem__(self, where: Indices | Mask) -> "Lot":
+    def __getitem__(self, where: Indices | Mask) -> "Group":
         """A copy of some of the units."""
-        return Lot(self.parts, self.state.take(np.flatnonzero(where) if where.dtype == bool else where, axis=1))
+        return Group(self.parts, self.state.take(np.flatnonzero(where) if where.dtype == bool else where, axis=1))
 
-    def __setitem__(self, where: Indices | Mask, others: "Lot") -> None:
+    def __setitem__(self, where: Indices | Mask, others: "Group") -> None:
         self.state[:, where] = others.state
 
-    def joined(self, others: "Lot") -> "Lot":
-        return Lot(self.parts, np.concatenate([self.state, others.state], axis=1))
+    def joined(self, others: "Group") -> "Group":
+        return Group(self.parts, np.concatenate([self.state, others.state], axis=1))
 
     @property
     def age(self) -> Array:
@@ -89,33 +89,33 @@ class Lot:
 
     @property
     def units(self) -> Units:
-        """The life and traits of each unit, in a lot that is all of one kind."""
+        """The life and traits of each unit, in a group that is all of one kind."""
         part, row = self.parts[int(self.state[_KIND, 0])], _HIDDEN
         while isinstance(part, Continuous):
             part, row = part.given(self.state[row]), row + 1
         return part.typical()
 
-    def by_kind(self) -> Iterator[tuple[Indices, "Lot"]]:
-        """Lots that are all of one kind, and where their units stand in this one."""
+    def by_kind(self) -> Iterator[tuple[Indices, "Group"]]:
+        """Groups that are all of one kind, and where their units stand in this one."""
         return ((where, self[where]) for _, where in self._kinds())
 
     def each(self, quantity: Callable[..., Values], *arrays: Values) -> Array:
-        """`quantity(lot, *arrays)` for every unit, worked out kind by kind."""
+        """`quantity(group, *arrays)` for every unit, worked out kind by kind."""
         result = np.empty(len(self))
-        for where, lot in self.by_kind():
-            result[where] = quantity(lot, *(floats(each)[where] if np.ndim(each) else each for each in arrays))
+        for where, group in self.by_kind():
+            result[where] = quantity(group, *(floats(each)[where] if np.ndim(each) else each for each in arrays))
         return result
 
     def catastrophic(self, older: Values, chance: Chance) -> Mask:
         """Which of their failures, once they are this much older, minimal repair cannot mend."""
 
-        def share(lot: Lot, older: Values) -> Array:
-            units = lot.units
-            return formula(units.number_or_formula("catastrophic_probability", 1.0))(t=lot.age + older, z=units.z)
+        def share(group: Group, older: Values) -> Array:
+            units = group.units
+            return formula(units.number_or_formula("catastrophic_probability", 1.0))(t=group.age + older, z=units.z)
 
         return chance.happens(self.each(share, older), len(self))
 
-    def distinct(self) -> "Lot | None":
+    def distinct(self) -> "Group | None":
         """One unit of each kind and age, unless a hidden number makes every life different."""
         if len(self.state) > _HIDDEN:
             return None
