@@ -50,6 +50,7 @@ class Fleet(ABC):
     """Simulated positions, each with a screened unit just installed. `where` and `failed` are their indices."""
 
     #: Each position's operating time, and its unit's virtual age since shipping, which a repair may lower.
+    #: Both are on the policy's scale, as are all the times that the methods take.
     time: Array
     age: Array
     rng: np.random.Generator

@@ -57,6 +57,9 @@ class _Means:
         """Per unit shipped."""
         return self.started(job, name) / self.screen_yield()
 
+    def of_lots(self, name: str) -> Number:
+        return self.started("lot", name) / self.started("lot", "made")
+
     def screen_yield(self) -> Number:
         return self.started(*SHIPS)
 
@@ -114,6 +117,7 @@ _FORMULAS: dict[str, Callable[[_Means], Number]] = {
     "escape_risk": lambda m: m.started("", "escaped") / m.started("", "born weak"),
     "overkill_risk": lambda m: m.started("", "overkilled") / (1 - m.started("", "born weak")),
     "mean_residual_life": lambda m: m.shipped("mean_residual_life", "life"),
+    "mean_residual_work": lambda m: m.shipped("mean_residual_life", "work"),
     "mission_reliability": lambda m: 1 - m.shipped("field_ppm", "failed"),
     "field_ppm": lambda m: 1e6 * m.shipped("field_ppm", "failed"),
     "expected_repairs": lambda m: m.shipped("expected_repairs", "repair"),
@@ -122,7 +126,12 @@ _FORMULAS: dict[str, Callable[[_Means], Number]] = {
     "hazard_loss": lambda m: m.shipped("hazard_loss", "loss"),
     "warranty_claims": lambda m: m.shipped("warranty_claims", "claims"),
     "warranty_cost": _Means.warranty_cost,
+    "lot_confidence": lambda m: 1 - m.of_lots("bad"),
+    "lot_risk": lambda m: m.of_lots("bad"),
+    "lot_reliability": lambda m: 1 - m.of_lots("failed"),
+    "lot_failure_risk": lambda m: m.of_lots("failed"),
     "total_cost": _Means.total_cost,
     "cost_rate": lambda m: m.policy_cost("cost_rate") / m.shipped("cost_rate", "uptime"),
+    "cost_per_work": lambda m: m.policy_cost("cost_per_work") / m.shipped("cost_per_work", "uptime"),
     "availability": _Means.availability,
 }

@@ -34,8 +34,8 @@ class Factory:
     screens: Sequence[Screen]
     field_shocks: FieldShocks | None
 
-    def batch(self, size: int, chance: Chance) -> Batch:
-        group = Group.made(self.population.parts, size, chance)
+    def batch(self, size: int, chance: Chance, weak: Mask | None = None) -> Batch:
+        group = Group.made(self.population.parts, size, chance, weak)
         born_weak, where, used = group.weak, np.arange(size), {}
         for screen in self.screens:
             result = screened(screen, group, self.field_shocks.magnitude if self.field_shocks else None, chance)

@@ -8,6 +8,7 @@ import numpy as np
 
 from burnin.criteria.policy import Fleet
 from burnin.numerics.arrays import HUGE, Array, Indices, Mask, Values, floats
+from burnin.populations.work_scale import Scale
 from burnin.simulation.chance import TOLERANCE, Chance, Unplayable
 from burnin.simulation.factory import Factory, Spares
 from burnin.simulation.group import Group, common
@@ -19,9 +20,15 @@ _WORTHLESS = 40.0
 
 
 class Field(Fleet):
-    """A position for each shipped unit. `counts` holds its events, and `worth` their present value."""
+    """A position for each shipped unit. `counts` holds its events, and `worth` their present value.
 
-    def __init__(self, shipped: Group, factory: Factory, chance: Chance, discount: float = 0.0) -> None:
+    `time` and `age` are on the `scale`, whose counter runs on when a unit is changed. `use` is the present value
+    of the service given, counted on the scale `use_on`.
+    """
+
+    def __init__(
+        self, shipped: Group, factory: Factory, chance: Chance, scale: Scale, use_on: Scale, discount: float = 0.0
+    ) -> None:
         size, shocks = len(shipped), factory.field_shocks
         self.time, self.age, self.rng, self.swapping = np.zeros(size), np.zeros(size), chance.rng, False
         self.counts: dict[str, Array] = defaultdict(lambda: np.zeros(size))
@@ -31,12 +38,14 @@ class Field(Fleet):
         self._spares, self._chance, self._discount = Spares(factory, shipped, chance), chance, discount
         self._running, self._broken = np.ones(size, bool), np.zeros(size, bool)
         self._interval, self._age_factor, self._due = np.inf, 1.0, np.full(size, np.inf)
+        self.use, self._scale, self._use_on = np.zeros(size), scale, use_on
         self.record("installed")
 
     def failures(self, until: Values = np.inf) -> Iterator[Indices]:
         for where, length, end in self._stretches(until):
             group = self._group[where]
-            wait = group.each(self._wait, self.age[where], length)
+            pace = group.pace(self._scale)
+            wait = group.each(self._wait, self.age[where] * pace, length * pace) / pace
             fails = np.isfinite(wait)
             self._advance(where, group, np.where(fails, wait, length), np.where(fails, self.time[where] + wait, end))
             if len(failed := where[fails]):
@@ -52,13 +61,18 @@ class Field(Fleet):
         # Neither the times nor the order of these failures matter, so each unit's number is drawn at once.
         for where, length, end in self._stretches(until):
             group = self._group[where]
-            repairs = group.each(self._repairs, self.age[where], length)
+            pace = group.pace(self._scale)
+            repairs = group.each(self._repairs, self.age[where] * pace, length * pace)
             self.counts["repair"][where] += repairs
             self.worth["repair"][where] += repairs
             self._advance(where, group, length, end)
 
     def catastrophic(self, failed: Indices) -> Mask:
-        return self._group[failed].catastrophic(self.age[failed], self._chance)
+        return self._group[failed].catastrophic(self.age[failed] * self.pace(self._scale, failed), self._chance)
+
+    def pace(self, scale: Scale, where: Indices) -> Array:
+        """Of the units that are now in these positions."""
+        return self._group[where].pace(scale)
 
     def record(self, event: str, where: Indices | None = None) -> None:
         where = np.flatnonzero(self._running & np.isfinite(self.time)) if where is None else where
@@ -99,6 +113,9 @@ class Field(Fleet):
                 self._work_on(reached)
 
     def _advance(self, where: Indices, group: Group, length: Array, end: Array) -> None:
+        rate = self._discount
+        served = -np.exp(-rate * self.time[where]) * np.expm1(-rate * length) / rate if rate else length
+        self.use[where] += served * (group.pace(self._scale) / group.pace(self._use_on))
         self.age[where] += length
         self.time[where] = end
         if self.shocks:
@@ -106,7 +123,7 @@ class Field(Fleet):
             self._group.room[where] = group.room
 
     def _wait(self, group: Group, age: Array, length: Array) -> Array:
-        """The time to each unit's next failure; infinity if none comes within `length`."""
+        """The clock time to each unit's next failure; infinity if none comes within `length`."""
         limit, wait = self._chance.exposures(len(group)), np.full(len(group), np.inf)
         fails = np.isinf(length)
         if not fails.all():
@@ -134,7 +151,8 @@ class Field(Fleet):
         while len(where):
             tries = min(tries, max(_MOST_CANDIDATES // len(where), 1))
             self._chance.spend(tries * len(where), "spares that fail before the age at which they are needed")
-            spares, age = self._spares.take(tries * len(where)), np.repeat(self.age[where], tries)
+            spares = self._spares.take(tries * len(where))
+            age = np.repeat(self.age[where], tries) * spares.pace(self._scale)
             excess = spares.each(_exposure, 0.0, age) - np.repeat(self._least_exposure(self.age[where]), tries)
             alive = ~(self._chance.exposures(len(age)) < excess)
             if self.shocks:
@@ -150,7 +168,8 @@ class Field(Fleet):
         if self._distinct is None:
             return np.zeros_like(age)
         samples = [self._distinct[np.array([index])] for index in range(len(self._distinct))]
-        return floats(np.min([each.units.life.increment(common(each.age), age) for each in samples], axis=0))
+        exposures = [each.units.life.increment(common(each.age), age * each.pace(self._scale)) for each in samples]
+        return floats(np.min(exposures, axis=0))
 
     @cached_property
     def _distinct(self) -> Group | None:

@@ -13,6 +13,7 @@ from burnin.numerics.formula import formula
 from burnin.populations.subpopulation import Alike, Continuous, Subpopulation
 from burnin.populations.units import Units
 from burnin.populations.wear import Wear
+from burnin.populations.work_scale import Scale
 from burnin.simulation.chance import TOLERANCE, Chance
 
 #: The rows of a group's state. The hidden numbers follow, outermost first.
@@ -29,10 +30,17 @@ class Group:
     state: Array
 
     @classmethod
-    def made(cls, parts: Sequence[Subpopulation], size: int, chance: Chance) -> Self:
-        """As production makes them."""
+    def made(cls, parts: Sequence[Subpopulation], size: int, chance: Chance, weak: Mask | None = None) -> Self:
+        """As production makes them, unless it is settled which are `weak`."""
         shares = np.exp(floats([part.log_weight for part in parts]))
-        return cls.of_kinds(parts, chance.rng.choice(len(parts), size, p=shares / shares.sum()), chance)
+
+        def kinds(odds: Array) -> Indices:
+            return chance.rng.choice(len(parts), size, p=odds / odds.sum())
+
+        if weak is None:
+            return cls.of_kinds(parts, kinds(shares), chance)
+        marked = np.array([part.weak for part in parts])
+        return cls.of_kinds(parts, np.where(weak, kinds(shares * marked), kinds(shares * ~marked)), chance)
 
     @classmethod
     def of_kinds(cls, parts: Sequence[Subpopulation], kinds: Indices, chance: Chance) -> Self:
@@ -105,6 +113,15 @@ class Group:
         for where, group in self.by_kind():
             result[where] = quantity(group, *(floats(each)[where] if np.ndim(each) else each for each in arrays))
         return result
+
+    def pace(self, scale: Scale) -> Array:
+        """The clock time that each takes for one unit of the scale."""
+
+        def efficiency(group: Group) -> Array:
+            units = group.units
+            return units.value(units.number_or_formula("efficiency", None))
+
+        return floats(1.0) if scale == "clock" else 1 / self.each(efficiency)
 
     def catastrophic(self, older: Values, chance: Chance) -> Mask:
         """Which of their failures, once they are this much older, minimal repair cannot mend."""

@@ -8,6 +8,7 @@ from typing import Any
 from burnin.simulation.chance import Unplayable
 from burnin.simulation.estimates import Estimate
 from burnin.simulation.tally import SHIPS, Column, Tally
+from burnin.wording import number
 
 #: Standard errors. Chance alone goes beyond this for one measure in 16,000.
 LIMIT = 4.0
@@ -15,7 +16,7 @@ LIMIT = 4.0
 _FEW, _ENOUGH = 25, 100
 _ACCURACY = 1e-8
 #: The columns that hold amounts. The others count events.
-_AMOUNTS = frozenset({"life", "gain", "jobs", "loss", "uptime", "cost_per_time"})
+_AMOUNTS = frozenset({"life", "work", "gain", "jobs", "loss", "uptime", "cost_per_time"})
 
 
 @dataclass(frozen=True)
@@ -36,6 +37,10 @@ def judged(computed: float, found: Estimate, tally: Tally, expected: Expected, b
         raise Unplayable("it is undefined")
     if math.isinf(computed) and found.value != computed:
         raise Unplayable("it is infinite, which the mean of a sample cannot show")
+    if ("lot", "made") in found.slopes and tally.sums.get(("lot", "made"), 0.0) < _FEW:
+        rate = min(filter(None, (expected.events[column] for column in found.slopes)))
+        cure = f"{number(float(_enough(rate)))} units would do"
+        raise Unplayable(f"the sample holds fewer than {_FEW} whole lots; {cure}")
     verdict, needed = _verdict(computed, found, tally, expected, bounded)
     return {
         "computed": computed,

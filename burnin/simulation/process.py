@@ -6,17 +6,20 @@ from typing import TypeAlias
 
 import numpy as np
 
+from burnin.criteria.lot import Lot
 from burnin.criteria.mission import Mission
 from burnin.criteria.policy import Policy
 from burnin.criteria.risk import Risk
 from burnin.criteria.warranty import Warranty
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, Values, floats, quietly, weighted
+from burnin.numerics.arrays import Array, Indices, Values, floats, quietly, weighted
 from burnin.numerics.formula import formula
+from burnin.populations.work_scale import Scale
 from burnin.simulation.chance import Chance, Unplayable
 from burnin.simulation.factory import Factory
 from burnin.simulation.field import Field
 from burnin.simulation.group import Group
+from burnin.simulation.lots import lots
 from burnin.simulation.tally import SHIPS, Tally
 
 #: The units started in one block. Changing it changes what a seed gives.
@@ -32,6 +35,7 @@ class Process:
     risk: Risk
     warranty: Warranty | None
     policy: Policy | None
+    lot: Lot | None
     measures: Collection[str]
 
     @property
@@ -48,8 +52,8 @@ def blocks(units: int, seed: int) -> Iterator[tuple[int, np.random.SeedSequence]
 def play_block(process: Process, size: int, seed: np.random.SeedSequence, skip: Collection[str] = ()) -> Tally:
     """Start `size` units. Each job has its own stream, so leaving out those in `skip` changes no other."""
 
-    def stream(number: int) -> Chance:
-        return Chance(np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, number)), size)
+    def stream(number: int, units: int = size) -> Chance:
+        return Chance(np.random.SeedSequence(seed.entropy, spawn_key=(*seed.spawn_key, number)), units)
 
     with quietly():
         batch, skipped = process.factory.batch(size, stream(0)), {}
@@ -72,10 +76,27 @@ def play_block(process: Process, size: int, seed: np.random.SeedSequence, skip: 
             for name, values in observed.items():
                 columns[measure, name] = np.zeros(size)
                 columns[measure, name][batch.ships] = values
+        if process.lot and "lot" not in skip:
+            # A lot may be larger than a block, so each block makes afresh as many as would end within it.
+            each, start = int(process.lot.size), seed.spawn_key[-1] * BLOCK
+            count = (start + size) // each - start // each
+            try:
+                for name, values in _lots(process, count, stream(len(_JOBS) + 1, count * each)).items():
+                    columns["lot", name] = np.pad(values, (0, size - count))
+            except Unplayable as reason:
+                skipped["lot"] = str(reason)
         return Tally.of(size, columns, skipped)
 
 
 Observed: TypeAlias = Mapping[str, Values]
+
+
+def _lots(process: Process, count: int, chance: Chance) -> Observed:
+    def failed(shipped: Group) -> Values:
+        return _Trial(process, shipped, chance).mission()["failed"] if "lot_reliability" in process.measures else 0.0
+
+    assert process.lot is not None
+    return lots(process.lot, count, process.factory, failed, chance)
 
 
 @dataclass(frozen=True)
@@ -99,9 +120,13 @@ class _Trial:
             income = formula(units.number_or_formula("gain_per_time", mission.gain_per_time))
             if "t" in income.names and np.isinf(life).any():
                 return floats(np.nan)
-            return weighted(income(t=group.age + life * self.chance.rng.random(len(group)), z=units.z), life)
+            age = group.age / group.pace(mission.measured_by)
+            return weighted(income(t=age + life * self.chance.rng.random(len(group)), z=units.z), life)
 
-        seen = {"life": life, "gain": self.shipped.each(gain, life)}
+        time = life * self.shipped.pace(mission.measured_by)
+        seen = {"life": time, "gain": self.shipped.each(gain, life)}
+        if "mean_residual_work" in self.process.measures:
+            seen["work"] = time / self.shipped.pace("work")
         return {**seen, "jobs": self.shipped.each(jobs, life)} if "jobs_completed" in self.process.measures else seen
 
     def mission(self) -> Observed:
@@ -131,13 +156,22 @@ class _Trial:
             own = group.units.life.hazard_at(group.age + t)
             return own + weighted(shocks.fatal_share(group), formula(shocks.rate)(t=t)) if shocks else own
 
-        moments = self._lengths() * self.chance.rng.random(len(self.shipped))
-        return {"loss": formula(self.process.risk.loss)(x=self.shipped.each(rate, moments))}
+        pace = self.shipped.pace(self.process.mission.measured_by)
+        moments = self._lengths() * pace * self.chance.rng.random(len(self.shipped))
+        return {"loss": formula(self.process.risk.loss)(x=pace * self.shipped.each(rate, moments))}
 
     def warranty(self) -> Observed:
         warranty, field = self.process.warranty, self._field()
         assert warranty is not None
-        cover = np.full(len(self.shipped), warranty.duration)
+
+        def whole_cover(where: Indices) -> Array:
+            """For the units now in these positions, on the field's scale."""
+            time = np.full(len(where), warranty.duration) * field.pace(warranty.measured_by, where)
+            if warranty.max_work:
+                time = np.minimum(time, warranty.max_work * field.pace("work", where))
+            return floats(time / field.pace(self.process.mission.measured_by, where))
+
+        cover = whole_cover(np.arange(len(self.shipped)))
         if warranty.kind == "minimal-repair":
             field.mend(cover)
             return {"claims": field.counts["repair"]}
@@ -146,24 +180,30 @@ class _Trial:
             return {"claims": floats(np.isfinite(failure)), "unused": np.maximum(1 - failure / cover, 0.0)}
         for failed in field.failures(cover):
             field.record("claim", failed)
+            left = 1.0 if warranty.kind == "renewing" else (cover[failed] - field.time[failed]) / whole_cover(failed)
             field.replace(failed)
-            if warranty.kind == "renewing":
-                cover[failed] = field.time[failed] + warranty.duration
+            cover[failed] = field.time[failed] + left * whole_cover(failed)
         return {"claims": field.counts["claim"]}
 
     def discounted_cycle(self) -> Observed:
-        return self._cycle(self.process.discount)
+        return self._cycle(self.process.discount, "clock")
+
+    def working_cycle(self) -> Observed:
+        return self._cycle(self.process.discount, "work")
 
     def plain_cycle(self) -> Observed:
-        return self._cycle(0.0) if self.process.discount else {}
+        return self._cycle(0.0, "clock") if self.process.discount else {}
 
-    def _cycle(self, discount: float) -> Observed:
-        field = self._played(Field(self.shipped, self.process.factory, self.chance, discount))
-        return {**field.worth, "uptime": -np.expm1(-discount * field.time) / discount if discount else field.time}
+    def _cycle(self, discount: float, use_on: Scale) -> Observed:
+        assert self.process.policy is not None
+        scale = self.process.policy.measured_by
+        field = self._played(Field(self.shipped, self.process.factory, self.chance, scale, use_on, discount))
+        return {**field.worth, "uptime": field.use}
 
     def _field(self) -> Field:
-        """With any maintenance that units get in the mission."""
-        field, policy = Field(self.shipped, self.process.factory, self.chance), self.process.policy
+        """On the mission's scale, with any maintenance that units get in it."""
+        scale, policy = self.process.mission.measured_by, self.process.policy
+        field = Field(self.shipped, self.process.factory, self.chance, scale, scale)
         return self._played(field) if policy and policy.per_mission else field
 
     def _played(self, field: Field) -> Field:
@@ -192,4 +232,5 @@ _JOBS: dict[str, Callable[[_Trial], Observed]] = {
     "warranty_claims": _Trial.warranty,
     "cost_rate": _Trial.discounted_cycle,
     "availability": _Trial.plain_cycle,
+    "cost_per_work": _Trial.working_cycle,
 }

@@ -7,7 +7,7 @@ import numpy as np
 
 from burnin.lifetimes.acceleration import Clock, clock
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, Mask, Values, floats
+from burnin.numerics.arrays import Array, Mask, Values, floats, weighted
 from burnin.numerics.formula import formula
 from burnin.numerics.roots import first_reaching
 from burnin.populations.wear import Wear
@@ -38,17 +38,18 @@ def screened(screen: Screen, group: Group, magnitude: Lifetime | None, chance: C
 
 @screened.register
 def _burn_in(screen: BurnIn, group: Group, magnitude: Lifetime | None, chance: Chance) -> Screened:
-    rate, duration = float(decided(screen.shock_rate)), floats(decided(screen.duration))
-    oven = _Oven(screen, duration, Shocks(rate, magnitude, in_oven=True) if rate else None, chance)
+    rate = float(decided(screen.shock_rate))
+    oven = _Oven(screen, Shocks(rate, magnitude, in_oven=True) if rate else None, chance)
+    stay = group.each(oven.stay)
     if screen.on_failure == "repair":
-        repairs, time = group.each(oven.failures), np.full(len(group), duration)
+        repairs, time = group.each(oven.failures), stay
         lost = repairs > (np.inf if screen.max_failures is None else decided(screen.max_failures))
     else:
-        lost, time, repairs = oven.until_scrapped(group)
-    group.age[~lost] += group[~lost].each(oven.ageing, duration)
+        lost, time, repairs = oven.until_scrapped(group, stay)
+    group.age[~lost] += group[~lost].each(lambda kind: oven.ageing(kind, oven.stay(kind)))
     if rate:
         forget_wear(group, chance)
-    billed = duration if screen.billing == "slot" else time
+    billed = stay if screen.billing == "slot" else time
     return Screened(lost, {"cost_per_unit": 1.0, "cost_per_time": billed, "cost_per_repair": repairs})
 
 
@@ -98,18 +99,21 @@ class _Oven:
     """Times are oven times. All methods but `until_scrapped` take a group that is all of one kind."""
 
     screen: BurnIn
-    duration: Array
     shocks: Shocks | None
     chance: Chance
 
-    def until_scrapped(self, group: Group) -> tuple[Mask, Array, Array]:
+    def stay(self, group: Group) -> Array:
+        """Of a unit that is not taken out."""
+        return common(weighted(decided(self.screen.duration), group.pace(self.screen.measured_by)))
+
+    def until_scrapped(self, group: Group, stay: Array) -> tuple[Mask, Array, Array]:
         """Which units are scrapped, when each is taken out, and how often it was repaired."""
         lost, time, repairs = np.zeros(len(group), bool), np.zeros(len(group)), np.zeros(len(group))
         where = np.arange(len(group))
         while len(where):
             self.chance.spend(len(where), "failures in the oven")
             failure = group.each(self._next_failure, time[where])
-            time[where], failed = np.minimum(failure, self.duration), np.isfinite(failure)
+            time[where], failed = np.minimum(failure, stay[where]), np.isfinite(failure)
             where, group = where[failed], group[failed]
             if self.screen.on_failure == "scrap":
                 fatal = np.ones(len(group), bool)
@@ -123,24 +127,23 @@ class _Oven:
 
     def failures(self, group: Group) -> Array:
         """How often each fails, if every failure is minimally repaired."""
-        own = self.chance.events(self._exposure(group, self.duration), len(group))
-        return own + self.shocks.failures(group, 0.0, self.duration, self.chance) if self.shocks else own
+        stay = self.stay(group)
+        own = self.chance.events(self._exposure(group, stay), len(group))
+        return own + self.shocks.failures(group, 0.0, stay, self.chance) if self.shocks else own
 
     def ageing(self, group: Group, t: Array) -> Array:
         return self._clock(group).field_time(group.units.life, common(group.age), t)
 
     def _next_failure(self, group: Group, now: Array) -> Array:
-        limit, failure = (
-            self._exposure(group, common(now)) + self.chance.exposures(len(group)),
-            np.full(len(group), np.inf),
-        )
-        if (fails := limit < self._exposure(group, self.duration)).any():
+        limit = self._exposure(group, common(now)) + self.chance.exposures(len(group))
+        stay, failure = self.stay(group), np.full(len(group), np.inf)
+        if (fails := limit < self._exposure(group, stay)).any():
             failing = group[fails]
             exposure = partial(self._clock(failing).exposure, failing.units.life, common(failing.age))
-            failure[fails] = first_reaching(exposure, limit[fails], self.duration, TOLERANCE)
+            failure[fails] = first_reaching(exposure, limit[fails], self.stay(failing), TOLERANCE)
         if self.shocks is None:
             return failure
-        length = np.maximum(np.minimum(failure, self.duration) - now, 0.0)
+        length = np.maximum(np.minimum(failure, stay) - now, 0.0)
         return floats(np.minimum(failure, now + self.shocks.wait(group, now, length, self.chance)))
 
     def _exposure(self, group: Group, t: Array) -> Array:

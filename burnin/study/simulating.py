@@ -1,6 +1,7 @@
 """Checking a plan by playing it unit by unit."""
 
 import math
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from numbers import Real
@@ -10,9 +11,11 @@ import numpy as np
 
 from burnin.criteria.measures import MEASURES
 from burnin.criteria.risk import Risk
-from burnin.errors import InputError
+from burnin.criteria.usage import use
+from burnin.errors import AccuracyWarning, InputError
 from burnin.numerics.arrays import Values, quietly
 from burnin.optimize.search import Solution
+from burnin.populations.work_scale import Scale
 from burnin.simulation.chance import Unplayable
 from burnin.simulation.estimates import estimate
 from burnin.simulation.factory import Factory
@@ -116,7 +119,8 @@ def process_of(figures: Figures) -> Process:
     screens = [each.with_values(values, f"{each.label}.") for each in option.screens]
     policy = policy.with_values(values, f"{policy.label}.") if policy else None
     factory = Factory(study.population, screens, study.field_shocks)
-    return Process(factory, study.mission, study.risk or Risk(), study.warranty, policy, tuple(figures.measures))
+    risk = study.risk or Risk()
+    return Process(factory, study.mission, risk, study.warranty, policy, study.lot, tuple(figures.measures))
 
 
 def whole(value: object, least: int, name: str) -> int:
@@ -144,13 +148,14 @@ def _playable(chosen: Figures) -> tuple[Figures, list[str]]:
 
 
 def _compared(figures: Figures, process: Process, tally: Tally) -> tuple[dict[str, dict[str, Any]], dict[str, str]]:
-    measures, missing, expected, endless = {}, {}, _expected(figures), _endless_cycle(figures)
+    measures, missing, expected = {}, {}, _expected(figures)
     for name, computed in figures.measures.items():
         try:
             found = estimate(name, process, tally)
             lengths = [column for column in found.slopes if column[1] == "uptime"]
             undiscounted = name == "availability" or not process.discount
-            if endless and undiscounted and lengths and math.isfinite(tally.mean(lengths[0])):
+            finite = undiscounted and lengths and math.isfinite(tally.mean(lengths[0]))
+            if finite and _endless_cycle(figures, "work" if name == "cost_per_work" else "clock"):
                 raise Unplayable("the mean time to a replacement is infinite, which the mean of a sample cannot show")
             bounded = (MEASURES[name].unit == "share" and name != "availability") or name == "field_ppm"
             measures[name] = judged(computed, found, tally, expected, bounded)
@@ -159,12 +164,14 @@ def _compared(figures: Figures, process: Process, tally: Tally) -> tuple[dict[st
     return measures, missing
 
 
-def _endless_cycle(figures: Figures) -> bool:
+def _endless_cycle(figures: Figures, scale: Scale) -> bool:
     """Whether the cycle that is played has an infinite mean. With no planned end, it is one unit's life."""
-    cycle = figures.cycle()
-    if cycle is None or cycle["uptime"] < _ENDLESS:
-        return False
-    return not figures.solution.endless or math.isinf(figures.measures["mean_residual_life"])
+    if figures.solution.endless:
+        return math.isinf(figures.measures["mean_residual_work" if scale == "work" else "mean_residual_life"])
+    outcome = figures.evaluation.outcome
+    assert outcome.policy is not None
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
+        return bool(np.all(use(outcome.policy, outcome.service, outcome.cycle, scale) >= _ENDLESS))
 
 
 def _expected(figures: Figures) -> Expected:
@@ -197,7 +204,11 @@ def _expected(figures: Figures) -> Expected:
         events[screen.label, "cost_per_scrap"] = lost = entering * -math.expm1(last(stage.log_yield))
         entering -= lost
     for event, count in (figures.cycle() or {"events": {}})["events"].items():
-        events["cost_rate", event] = events["availability", event] = ships * count
+        events["cost_rate", event] = events["cost_per_work", event] = events["availability", event] = ships * count
+    if lot := figures.option.study.lot:
+        events["lot", "made"] = 1 / lot.size
+        events["lot", "bad"] = min(values.get("lot_confidence", 0), values.get("lot_risk", 0)) / lot.size
+        events["lot", "failed"] = min(values.get("lot_reliability", 0), values.get("lot_failure_risk", 0)) / lot.size
     kinds = [ships * last(share) for share in screening.shipped.shares]
     return Expected(ships, min((kind for kind in kinds if kind > 1e-15), default=ships), events)
 
