@@ -37,16 +37,21 @@ def test_shared_study(path):
 
 def test_z_scores_are_standard_normal_over_seeds():
     keys = study(
-        minor(0.6),
+        minor(0.6).replaced(efficiency=2),
         oven(cost_per_scrap=30),
         policy={"kind": "block-replacement", "discount_rate": 0.3, **REPLACING["block-replacement"]},
         warranty={"kind": "free-replacement", "duration": 1.0, "unit_cost": 5},
+        lot={"size": 3, "min_sound": 2, "weak_share_sd": 0.2},
     )
     with np.errstate(all="ignore"):
         figures = Figures(Option.all_of(burnin.Study(**keys), screened=True)[0])
     process = process_of(figures)
     tallies = [play_block(process, *next(blocks(1500, seed))) for seed in range(60)]
-    assert figures.measures.keys() == MEASURES.keys() - OWN_MEAN_LIFE - {"jobs_completed", "hazard_loss"}
+    assert figures.measures.keys() == MEASURES.keys() - OWN_MEAN_LIFE - {
+        "jobs_completed",
+        "hazard_loss",
+        "cost_per_work",
+    }
     for name, computed in figures.measures.items():
         found = [estimate(name, process, tally) for tally in tallies]
         z = [(each.value - computed) / each.standard_error for each in found]
