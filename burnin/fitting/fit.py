@@ -111,7 +111,7 @@ def _fitted(name: str, data: LifeData, options: FitOptions, searches: Callable[.
         warnings.append(f"The data hold {levels} temperatures, and the fit pools them. Use arrhenius-{name}.")
     return Fit(
         model=name,
-        parameters=best.parameters | fixed,
+        parameters=best.parameters,
         log_likelihood=best.log_likelihood,
         fixed=[each for each in model.coordinates if each in fixed],
         held=[each for each in model.estimated if each not in best.model.estimated],

@@ -37,14 +37,15 @@ def interval(peak: Peak, model: Model, name: str, confidence: float) -> tuple[fl
         centre, error = float(special.logit(value)), error / max(1 - value, 1e-9)
     else:
         centre = each.encoded(value)
+    step = min(z * error, 2.0) if z * error > 1e-9 else 1e-9
     if name not in model.estimated:
         ends = [-math.inf, math.inf]
     elif peak.model == model and nearly_normal(peak) and error < _SMALL_ERROR:
         ends = [centre - z * error, centre + z * error]
     else:
-        ends = [_Profile(peak, model, name).end(centre, side * min(z * error, 2.0), z) for side in (-1, 1)]
+        ends = [_Profile(peak, model, name).end(centre, side * step, z) for side in (-1, 1)]
     low, high = sorted(float(_value(model, name, end)) for end in ends)
-    return low, high
+    return min(low, value), max(high, value)
 
 
 def _value(model: Model, name: str, coordinate: float) -> float:
@@ -73,7 +74,7 @@ class _Profile:
         while self._root(outside := float(np.clip(inside + step, -reach, reach))) < z:
             if abs(outside) == reach:
                 return math.copysign(math.inf, step)
-            inside, step = outside, step * (1.2 if len(self._found) < 4 else 2.0)
+            inside, step = outside, step * (1.2 if len(self._found) < 4 else 2.0 if len(self._found) < 8 else 4.0)
         return float(optimize.brentq(lambda at: self._root(at) - z, inside, outside, xtol=1e-4 * abs(step)))
 
     def _root(self, at: float) -> float:

@@ -94,8 +94,9 @@ class Peak:
     @cached_property
     def errors(self) -> dict[str, float]:
         """The standard error of each estimated parameter's coordinate."""
-        nearby = self.model.normalised(self.chart.moved(1e-7 * self.spread.T[None])[0])
-        sizes = np.sqrt(((nearby - self.model.normalised(self.theta)) ** 2).sum(axis=0)) / 1e-7
+        nearby = self.model.normalised(self.chart.moved(1e-6 * np.eye(len(self.slope))[None])[0])
+        slopes = (nearby - self.model.normalised(self.theta)) / 1e-6
+        sizes = np.sqrt((np.einsum("ikc,ij->jkc", slopes, self.spread) ** 2).sum(axis=0))
         return {name: float(sizes[each.row, each.column]) for name, each in self.model.estimated.items()}
 
     @property

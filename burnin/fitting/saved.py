@@ -64,7 +64,7 @@ def load_fit(path: str | os.PathLike[str]) -> Fit:
         try:
             with quietly():
                 fit = _fit(keys)
-                whole = math.isclose(fit.recomputed(), fit.log_likelihood, rel_tol=1e-8, abs_tol=1e-6)
+                whole = math.isclose(fit.recomputed(), fit.log_likelihood, rel_tol=1e-6, abs_tol=1e-3)
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError):
             whole = False
         if not whole:

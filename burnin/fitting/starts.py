@@ -97,8 +97,8 @@ class Starts:
         weights[:, -1] = np.maximum(1 - weights[:, :-1].sum(axis=1), 0.01)
         if not model.frailty:
             return self._thetas(rows, mean, slope, spent, weights)
-        starts = []
-        for frailty, steeper in ((0.1, 1), (1, 1.5), (0.3 / spent.item(), 1), (3 / spent.item(), 3)):
+        starts, rare = [], max(spent.item(), 1e-12)
+        for frailty, steeper in ((0.1, 1), (1, 1.5), (0.3 / rare, 1), (3 / rare, 3)):
             theta = self._thetas(rows, mean, slope * steeper, np.expm1(frailty * spent) / frailty, weights)
             starts.append(theta + np.log(frailty) * model.free * (np.arange(5) == VARIANCE))
         return np.concatenate(starts)
