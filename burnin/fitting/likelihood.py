@@ -51,8 +51,8 @@ class _Ages:
         self._by_variance = None
         if model.frailty and not model.shared:
             variance = np.exp(theta[..., VARIANCE, None])
-            # H was capped, which a mixture never sees but a frailty's logarithm would.
-            load = variance * np.where(self.spent < np.exp(_CAP - 1), self.spent, np.nan)
+            # H was capped, which a mixture never sees but a wide frailty's logarithm would.
+            load = variance * np.where((self.spent < np.exp(_CAP - 1)) | (variance < 0.05), self.spent, np.nan)
             log_damping, damping = np.log1p(load), 1 / (1 + load)
             self._by_variance = self.spent * damping - log_damping / variance, -load * damping
             self.spent, self._rate = log_damping / variance, self._rate * damping
@@ -117,7 +117,8 @@ class Likelihood:
     def cumulative_hazard(self, theta: Array, y: Array) -> Array:
         """That of the whole population at the log ages y and x = 0; for a process, the mean number of failures."""
         model, thetas = replace(self.model, shared=self.model.process), self.model.normalised(theta[None])
-        return floats(-_mixed(thetas, -_Ages(model, thetas, y, 0 * y).spent, y)[0][0])
+        spent = np.nan_to_num(_Ages(model, thetas, y, 0 * y).spent, nan=np.inf)
+        return floats(-_mixed(thetas, -spent, y)[0][0])
 
     @cached_property
     def _jacobian(self) -> float:

@@ -105,7 +105,7 @@ class Rows:
 
     def coarse(self, size: int) -> "Rows":
         """About `size` rows, each the mean of like neighbours; finest at the ends, where components hide."""
-        if len(self) <= size:
+        if len(self) <= 2 * size:
             return self
         kinds = np.zeros(1, dtype=np.intp)
         if _varies(self.x):
@@ -177,7 +177,7 @@ class Sample:
 
     def coarse(self, size: int) -> Self:
         """Like rows averaged. Rows that are tied to their units stay as they are."""
-        if len(self.weights) > 1 or max(map(len, self.blocks)) <= size:
+        if len(self.weights) > 1 or max(map(len, self.blocks)) <= 2 * size:
             return self
         failed, between = self.failed.coarse(size), self.between.coarse(size)
         working, entered = self.working.coarse(size // 2), self.entered.coarse(size // 2)

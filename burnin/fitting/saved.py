@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from burnin.data.life_data import LifeData
-from burnin.data.text import read_text
+from burnin.data.text import read_bytes
 from burnin.errors import InputError, located
 from burnin.fitting.options import CELSIUS
 from burnin.fitting.result import FORMAT, Fit
@@ -51,7 +51,7 @@ def load_fit(path: str | os.PathLike[str]) -> Fit:
     """Read a fit that `Fit.save` or `burnin fit --save` wrote."""
     with located(str(_path(path))):
         try:
-            keys = json.loads(read_text(Path(path)))
+            keys = json.loads(read_bytes(Path(path), megabytes=1000))
         except InputError:
             raise
         except (ValueError, RecursionError):

@@ -143,7 +143,7 @@ class Search:
             # A few steps from every start, and then those that still have a hope go on, as far as the work allows.
             work = sum(map(len, scout.sample.blocks)) * len(model.kinds) * (1 + model.free.sum())
             if len(starts) * work > _WORK / 5:
-                peaks = _distinct(climbed(scout, starts, 1e-4, 4), 0.03)[: max(5 * _FINALISTS, _WORK // work)]
+                peaks = _distinct(climbed(scout, starts, 1e-4, 4), 0.005)[: max(5 * _FINALISTS, _WORK // work)]
                 best = next((peak.log_likelihood for peak in peaks if not peak.spiky), -math.inf)
                 starts = np.array([peak.theta for peak in peaks if peak.log_likelihood > best - 100])
             peaks = list(islice(_tidy(_distinct(climbed(scout, starts, 1e-4, 45), 1e-3)), _FINALISTS))
