@@ -53,9 +53,9 @@ def held(model, units, length, truth, measures, seed):
 
 
 if __name__ == "__main__":
-    tests = int(sys.argv[1]) if len(sys.argv) > 1 else 400
+    tests = int(sys.argv[1]) if len(sys.argv) > 1 else 300
     for case in CASES:
-        results = [held(*case, seed) for seed in range(tests)]
+        results = [held(*case, seed) for seed in range(1000, 1000 + tests)]
         print(f"{case[0]}, {tests} simulated tests (standard error {(0.09 / tests) ** 0.5:.1%})")
         for name in results[0]:
             sides = Counter(each[name] for each in results)

@@ -17,7 +17,7 @@ from burnin.study.option import Option
 from burnin.study.result import Plan
 from burnin.study.robust import robustly, summary
 from burnin.study.scenarios import UNUSABLE, Scenarios, judged
-from burnin.study.uncertainty import Uncertainty
+from burnin.study.study import Study
 from burnin.wording import share
 
 
@@ -38,9 +38,9 @@ def with_confidence(plan: Plan, chosen: Figures, baseline: Figures, scenarios: S
     holds, optima = margin > -1e-12, scenarios.optima[option.key]
     pays = holds & ((other_margin <= -1e-12) | (other_loss - loss > TIE * np.abs(loss)))
     solvable = np.isfinite(scenarios.least)
-    decisions = {name: _interval(optima[name], value, table, True) for name, value in nominal.decisions.items()}
+    decisions = {name: _interval(plan.study, optima[name], value, True) for name, value in nominal.decisions.items()}
     intervals = {
-        name: _interval(np.clip(values, 0, 1) if MEASURES[name].unit == "share" else values, value, table, False)
+        name: _interval(plan.study, np.clip(values, 0, 1) if MEASURES[name].unit == "share" else values, value)
         for (name, value), values in zip(chosen.measures.items(), measures, strict=True)
     }
     found = {
@@ -49,7 +49,7 @@ def with_confidence(plan: Plan, chosen: Figures, baseline: Figures, scenarios: S
         "choose": table.choose,
         "nominal_decisions": nominal.decisions,
         "objective": plan.objective if table.choose == "nominal" else sign * float(summary(sign * objectives, table)),
-        "objective_interval": _interval(objectives, plan.objective, table, False),
+        "objective_interval": _interval(plan.study, objectives, plan.objective),
         "probability_worthwhile": float(pays.mean()) if plan.study.screen else None,
         "probability_feasible": float(holds.mean()),
         "value_of_information": max(float(regret[solvable].mean()), 0.0)
@@ -70,18 +70,23 @@ def with_confidence(plan: Plan, chosen: Figures, baseline: Figures, scenarios: S
     )
 
 
-def _interval(values: Array, nominal: float, table: Uncertainty, is_decision: bool) -> list[float]:
-    """Percentiles, each one of the values, so that they stay in range. A bootstrap's are corrected for its bias."""
-    values = values[~np.isnan(values)]
-    if not len(values) or (np.isinf(nominal) and not is_decision):
+def _interval(study: Study, values: Array, nominal: float, is_decision: bool = False) -> list[float]:
+    """Percentiles, each one of the values, so that they stay in range.
+
+    A bootstrap's are corrected for its bias, and widened by Student's t for the few failures behind them.
+    """
+    values, table = values[~np.isnan(values)], study.uncertainty
+    if table is None or not len(values) or (np.isinf(nominal) and not is_decision):
         return [nominal, nominal]
-    below = np.mean(values < nominal) + np.mean(values == nominal) / 2
-    bias = 0.0 if table.inputs else np.clip(special.ndtri(below), -0.5, 0.5)
-    levels = special.ndtr(2 * bias + special.ndtri((1 + table.confidence) / 2) * floats([-1, 1]))
-    return [
-        float(np.quantile(values, levels[0], method="lower")),
-        float(np.quantile(values, levels[1], method="higher")),
-    ]
+    upper = (1 + table.confidence) / 2
+    bias, reach = 0.0, special.ndtri(upper)
+    if isinstance(study.population, FittedPopulation) and not table.inputs:
+        fit = study.population.fit
+        freedom = max(fit.failures - len(fit.parameters) + len(fit.fixed), 1)
+        bias = np.clip(special.ndtri(np.mean(values < nominal) + np.mean(values == nominal) / 2), -0.5, 0.5)
+        reach = np.sqrt(fit.failures / freedom) * special.stdtrit(freedom, upper)
+    low, high = special.ndtr(2 * bias + reach * floats([-1, 1]))
+    return [float(np.quantile(values, low, method="lower")), float(np.quantile(values, high, method="higher"))]
 
 
 def _sensitivity(inputs: dict[str, Array], objectives: Array, optima: dict[str, Array]) -> list[dict[str, Any]]:
