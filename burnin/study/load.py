@@ -17,15 +17,26 @@ def load_study(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None
     if not isinstance(overrides, Mapping | None):
         raise InputError('this is not a dict. Write it like {"mission.duration": 100}.', "overrides")
     with located(str(path)):
-        try:
-            keys = tomllib.loads(read_text(Path(path)))
-        except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise InputError(f"this is not valid TOML: {error}. Check the quotes and brackets there.") from None
-        with located("format"):
-            known_format(keys.get("format", FORMAT))
+        keys = read_keys(path)
         override(keys, overrides or {})
-        population = keys.get("population")
-        for key in ("data", "fit"):
-            if isinstance(population, dict) and isinstance(population.get(key), str):
-                population[key] = Path(path).parent / population[key]
-        return Study(**keys)
+        return study_in(Path(path).parent, keys)
+
+
+def read_keys(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The keys of a TOML file in a known format."""
+    try:
+        keys = tomllib.loads(read_text(Path(path)))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise InputError(f"this is not valid TOML: {error}. Check the quotes and brackets there.") from None
+    with located("format"):
+        known_format(keys.get("format", FORMAT))
+    return keys
+
+
+def study_in(folder: Path, keys: dict[str, Any]) -> Study:
+    """The study whose files are named relative to `folder`."""
+    population = keys.get("population")
+    for key in ("data", "fit"):
+        if isinstance(population, dict) and isinstance(population.get(key), str):
+            population[key] = folder / population[key]
+    return Study(**keys)
