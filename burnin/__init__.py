@@ -12,6 +12,7 @@ __all__ = [
     "ESS",
     "AccuracyWarning",
     "AdditiveHazard",
+    "Allocation",
     "Arrhenius",
     "Beta",
     "BurnIn",
@@ -35,6 +36,7 @@ __all__ = [
     "Gompertz",
     "InputError",
     "InverseGaussian",
+    "Line",
     "LogLogistic",
     "Lognormal",
     "Mission",
@@ -63,6 +65,7 @@ __all__ = [
     "Warranty",
     "Wear",
     "Weibull",
+    "allocate",
     "batch",
     "compare",
     "demonstrate",
@@ -70,6 +73,7 @@ __all__ = [
     "dominates",
     "fit",
     "load_fit",
+    "load_line",
     "load_study",
     "plan",
     "simulate",
@@ -100,11 +104,14 @@ _HOMES = {
     "screens.ess": "ESS",
     "screens.precipitation": "RandomVibration TemperatureCycling",
     "screens.shock": "Shock dominates",
+    "study.allocating": "allocate",
+    "study.allocation": "Allocation",
     "study.batching": "batch",
     "study.comparing": "Comparison compare",
     "study.describing": "Description describe",
     "study.fitted": "FittedPopulation",
     "study.goal": "Goal",
+    "study.line": "Line load_line",
     "study.load": "load_study",
     "study.planning": "plan",
     "study.result": "Plan",
@@ -150,11 +157,14 @@ if TYPE_CHECKING:
     from burnin.screens.ess import ESS
     from burnin.screens.precipitation import RandomVibration, TemperatureCycling
     from burnin.screens.shock import Shock, dominates
+    from burnin.study.allocating import allocate
+    from burnin.study.allocation import Allocation
     from burnin.study.batching import batch
     from burnin.study.comparing import Comparison, compare
     from burnin.study.describing import Description, describe
     from burnin.study.fitted import FittedPopulation
     from burnin.study.goal import Goal
+    from burnin.study.line import Line, load_line
     from burnin.study.load import load_study
     from burnin.study.planning import plan
     from burnin.study.result import Plan

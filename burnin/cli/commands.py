@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from burnin import __version__
+from burnin.cli.allocate import allocate
 from burnin.cli.demonstrate import demonstrate
 from burnin.cli.fit import fit
 from burnin.cli.output import AsJson, show
@@ -96,6 +97,7 @@ def describe(
 
 app.command()(fit)
 app.command()(demonstrate)
+app.command()(allocate)
 
 
 @app.command()

@@ -1,0 +1,32 @@
+"""The `allocate` command."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from burnin.cli.output import AsJson, show
+from burnin.errors import located
+
+
+def allocate(
+    line: Annotated[Path, Argument(metavar="LINE.toml", help="The line file.", readable=False)],
+    overrides: Annotated[
+        list[str] | None,
+        Option("--set", metavar="PATH=VALUE", help="Override a key, as in --set oven.hot.hours=120. Repeatable."),
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Share limited oven capacity among products."""
+    from burnin.cli.commands import INFEASIBLE
+    from burnin.report.allocation_view import allocation_view
+    from burnin.study import allocating
+    from burnin.study.line import load_line
+    from burnin.study.overrides import parse_override
+
+    loaded = load_line(line, dict(map(parse_override, overrides or [])))
+    with located(str(line)):
+        result = allocating.allocate(loaded)
+    show(result.to_dict(), allocation_view(result), as_json)
+    if result.status == "infeasible":
+        raise Exit(INFEASIBLE)

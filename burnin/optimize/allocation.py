@@ -1,0 +1,177 @@
+"""Taking one item from each group at least cost, within shared limits: a multiple-choice knapsack."""
+
+import math
+import time
+import warnings
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from burnin.numerics.arrays import Array, floats
+
+Items: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+
+#: How far the solver may overstep a scaled limit.
+_TOLERANCE = 1e-8
+#: A scaled cost is cut off here, which keeps every lower bound true.
+_DEAREST = 1e13
+
+
+def undominated(cost: Array, use: Array) -> Items:
+    """The items that no other matches on cost and on every row of `use`, cheapest first. The first of equals stays."""
+    left, kept = np.argsort(cost, kind="stable"), []
+    while left.size:
+        kept.append(left[0])
+        left = left[(use[:, left] < use[:, left[:1]]).any(axis=0)]
+    return np.array(kept)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """An item for each group, and a cost that no selection within the limits can beat."""
+
+    items: Items
+    cost: float
+    bound: float
+
+    @property
+    def gap(self) -> float:
+        return max(self.cost - self.bound, 0.0) / (max(abs(self.cost), abs(self.bound)) or 1.0)
+
+
+@dataclass(frozen=True)
+class Knapsack:
+    """Item i belongs to `group[i]`, costs `cost[i]` and takes `use[r, i]` of `limits[r]`, which may be infinite.
+
+    Groups are numbered from 0, and their items stand together. A search raises `TimeoutError` if its time ends
+    before it has a selection or a proof that there is none.
+    """
+
+    group: Items
+    cost: Array
+    use: Array
+    limits: Array
+
+    def used(self, items: Items) -> Array:
+        """Summed without rounding error, so that the order of the groups does not matter."""
+        return floats([math.fsum(row) for row in self.use[:, items]])
+
+    def cheapest(self, gap: float, seconds: float) -> Selection | None:
+        """Within `gap` of the least cost, if the time allows; None if nothing fits."""
+        first = np.lexsort((self.cost, self.group))[self._starts]
+        if (self.used(first) <= self.limits).all():
+            return Selection(first, math.fsum(self.cost[first]), math.fsum(self.cost[first]))
+        found = self._search(np.zeros(len(self.limits), dtype=bool), gap, seconds)
+        if found is None:
+            return None
+        items = self._improved(found.items)
+        return Selection(items, math.fsum(self.cost[items]), min(found.bound, math.fsum(self.cost[items])))
+
+    def closest(self, loose: Mask, gap: float, seconds: float) -> Items | None:
+        """The selection that exceeds the `loose` limits by the least sum of shares, and keeps the others."""
+        found = replace(self, cost=np.zeros_like(self.cost))._search(loose, gap, seconds)
+        return found.items if found else None
+
+    def within(self, limits: Array) -> Self:
+        return replace(self, limits=limits)
+
+    def prices(self) -> Array:
+        """The cost saved by one more unit of each limit if groups could be split: the linear relaxation's duals."""
+        import cvxpy as cp
+
+        prices, rows = np.zeros(len(self.limits)), np.isfinite(self.limits)
+        if rows.any():
+            x, (cost, unit), (use, room, size) = cp.Variable(len(self.cost), nonneg=True), self._costs, self._rows(rows)
+            # Just above a limit, the dual is the worth of more rather than the cost of less.
+            limited = csr_array(np.minimum(use, 1e9)) @ x <= room + 1e-6
+            cp.Problem(cp.Minimize(cost @ x), [self._members @ x == 1, limited]).solve(cp.HIGHS)
+            prices[rows] = np.nan if x.value is None else np.maximum(floats(limited.dual_value), 0.0) * unit / size
+        return prices
+
+    @cached_property
+    def _starts(self) -> Items:
+        return np.flatnonzero(np.diff(self.group, prepend=-1))
+
+    @cached_property
+    def _members(self) -> Any:
+        return csr_array((np.ones(len(self.group)), (self.group, np.arange(len(self.group)))))
+
+    @cached_property
+    def _costs(self) -> tuple[Array, float]:
+        """Each item's cost above its group's least, and the unit in which that is given."""
+        extra = self.cost - np.minimum.reduceat(self.cost, self._starts)[self.group]
+        unit = float(np.quantile(extra[extra > 0], 0.25, method="lower")) / 100 if extra.any() else 1.0
+        return np.minimum(extra / unit, _DEAREST), unit
+
+    def _rows(self, rows: Mask) -> tuple[Array, Array, Array]:
+        """Each item's use above its group's least, the room for that, and the units that bring the room to 1."""
+        least = np.minimum.reduceat(self.use[rows], self._starts, axis=1)
+        extra, limits = self.use[rows] - least[:, self.group], self.limits[rows]
+        room = limits - floats([math.fsum(row) for row in least])
+        smallest = np.where(extra > 0, extra, np.inf).min(axis=1)
+        size = np.maximum(np.maximum(abs(room), 1e-6 * abs(limits)), np.where(smallest < np.inf, smallest, 1.0))
+        return extra / size[:, None], room / size, size
+
+    def _search(self, loose: Mask, gap: float, seconds: float) -> Selection | None:
+        import cvxpy as cp
+
+        firm, (cost, unit), end = np.isfinite(self.limits) & ~loose, self._costs, time.monotonic() + seconds
+        use, room, _ = self._rows(firm)
+        able = np.flatnonzero((use <= room[:, None] + _TOLERANCE).all(axis=0))
+        if len(np.unique(self.group[able])) < len(self._starts):
+            return None
+        # The solver measures its gap on the whole cost only if the constant part is on a variable.
+        x, one = cp.Variable(len(able), boolean=True), cp.Variable(bounds=[1, 1])
+        objective = cost[able] @ x + math.fsum(np.minimum.reduceat(self.cost, self._starts)) / unit * one
+        rules = [self._members[:, able] @ x == 1]
+        if loose.any():
+            size = np.where(self.limits > 0, self.limits, self._rows(loose | True)[2])[loose]
+            over = cp.Variable(len(size), nonneg=True)
+            shares = np.minimum(self.use[loose][:, able] / size[:, None], 1e9)
+            rules.append(csr_array(shares) @ x <= self.limits[loose] / size + over)
+            objective = 1e4 * (one + cp.sum(over))
+        bound, margin, cuts = -np.inf, 0.0, 0
+        while True:
+            limited = [csr_array(use[:, able]) @ x <= room - margin * (room > margin)] if firm.any() else []
+            proven = _run(cp.Problem(cp.Minimize(objective), rules + limited), gap, end - time.monotonic())
+            if proven is None:
+                return None
+            bound, items = bound if margin else proven * unit, able[floats(x.value) > 0.5]
+            broken = np.flatnonzero(firm & (self.used(items) > self.limits))
+            if not broken.size:
+                return Selection(items, math.fsum(self.cost[items]), bound)
+            # Within its tolerance the solver overstepped. Bar whatever takes as much in every group; if many
+            # selections are that close, stay clear of the limits, and keep the bound that holds for the true ones.
+            for row in self.use[broken]:
+                rules.append(floats(row >= row[items][self.group])[able] @ x <= len(items) - 1)
+            cuts += 1
+            margin = _TOLERANCE * 2.0 ** (cuts - 8) if cuts >= 10 else 0.0
+
+    def _improved(self, items: Items) -> Items:
+        """Make every change of one item that pays and fits: a gap can hide a poor choice in a small group."""
+        untried = np.ones(len(self.cost), dtype=bool)
+        while True:
+            held, room = items[self.group], self.limits - self.used(items)
+            fits = (self.use - self.use[:, held] <= room[:, None]).all(axis=0)
+            gain = np.where(fits & untried, self.cost[held] - self.cost, 0.0)
+            if gain[best := gain.argmax()] <= 0:
+                return items
+            changed, untried[best] = np.where(items == held[best], best, items), False
+            items = changed if (self.used(changed) <= self.limits).all() else items
+
+
+def _run(problem: Any, gap: float, seconds: float) -> float | None:
+    """Solve an integer programme. Gives its lower bound, or None if it is infeasible."""
+    options = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": _TOLERANCE}
+    with warnings.catch_warnings(action="ignore", category=UserWarning):
+        problem.solve("HIGHS", time_limit=max(seconds, 0.0), **options)
+    if problem.status.startswith("infeasible"):
+        return None
+    if not math.isfinite(problem.solver_stats.extra_stats.objective_function_value):
+        raise TimeoutError
+    return float(problem.solver_stats.extra_stats.mip_dual_bound)
