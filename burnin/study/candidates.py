@@ -112,7 +112,7 @@ class Candidates:
                 stay = values[f"{product.burn_in.label}.duration"] + way.oven.changeover
                 held = product.slots * stay * np.exp(-sum(stage.log_yield for stage in later))
             missed = [np.nan_to_num(-each, nan=np.inf) for each in found.margins()]
-            columns = {
+            columns: dict[str, Any] = {
                 "way": number,
                 "plan": plans,
                 "oven": self._line.oven.index(way.oven) if way.oven else -1,
@@ -143,7 +143,7 @@ class Candidates:
         if most is not None and (best := float(table["field_ppm"].min())) > most:
             self.relax.append({"limit": f"{place}.max_ppm", "value": most, "needed": best})
             most = best
-        return table if most is None else table[table["field_ppm"] <= most]
+        return table if most is None else table.loc[floats(table["field_ppm"]) <= most]
 
 
 def _count(setting: Setting) -> float:
