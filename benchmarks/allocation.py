@@ -11,7 +11,7 @@ PRODUCTS, OVENS, GAP, MOST_MB = 200, 10, 1e-3, 1000
 
 
 def simulated_line(seed, **limits):
-    """Each product fits about seven ovens, for 1 to 21 shifts. The ovens hold well under half of what would pay."""
+    """Each product fits about seven ovens, for 1 to 21 shifts. Every oven is too small for what would pay."""
     import burnin
 
     rng = np.random.default_rng(seed)
@@ -46,7 +46,9 @@ def simulated_line(seed, **limits):
         for number in range(OVENS)
     ]
     shifts = burnin.Range(min=8, max=168, step=8)
-    return burnin.Line(product=list(map(product, names)), oven=ovens, durations=shifts, gap=GAP, **limits)
+    return burnin.Line(
+        product=list(map(product, names)), oven=ovens, durations=shifts, gap=GAP, time_limit=600, **limits
+    )
 
 
 def solve(seed, limits):

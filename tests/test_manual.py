@@ -30,6 +30,9 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
     for language, text in blocks(page):
         if language == "csv":
             Path("life_test.csv").write_text(text)
+        elif language == "toml" and "[[oven]]" in text:
+            Path("line.toml").write_text(text)
+            assert burnin.allocate(burnin.load_line("line.toml")).status == "optimal"
         elif language == "toml":
             Path("study.toml").write_text(text)
             assert burnin.plan(burnin.load_study("study.toml")).status == "optimal"

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from burnin.numerics.arrays import Array, floats
+from burnin.numerics.arrays import Array, floats, weighted
 
 Items: TypeAlias = NDArray[np.intp]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -20,6 +20,8 @@ Mask: TypeAlias = NDArray[np.bool_]
 _TOLERANCE = 1e-8
 #: A scaled cost is cut off here, which keeps every lower bound true.
 _DEAREST = 1e13
+#: So many items are searched at once.
+_CORE = 500
 
 
 def undominated(cost: Array, use: Array) -> Items:
@@ -61,21 +63,53 @@ class Knapsack:
         """Summed without rounding error, so that the order of the groups does not matter."""
         return floats([math.fsum(row) for row in self.use[:, items]])
 
-    def cheapest(self, gap: float, seconds: float) -> Selection | None:
-        """Within `gap` of the least cost, if the time allows; None if nothing fits."""
-        first = np.lexsort((self.cost, self.group))[self._starts]
+    def cheapest(self, gap: float, seconds: float, known: Items | None = None) -> Selection | None:
+        """Within `gap` of the least cost if the time allows, and no worse than a `known` one. None if nothing fits."""
+        first, end = np.lexsort((self.cost, self.group))[self._starts], time.monotonic() + seconds
         if (self.used(first) <= self.limits).all():
-            return Selection(first, math.fsum(self.cost[first]), math.fsum(self.cost[first]))
-        found = self._search(np.zeros(len(self.limits), dtype=bool), gap, seconds)
-        if found is None:
+            return self._selection(first, np.inf)
+        use, room, _ = self._rows(self.limits < np.inf)
+        able = np.asarray((use <= room[:, None] + _TOLERANCE).all(axis=0))
+        if len(np.unique(self.group[able])) < len(self._starts):
             return None
-        items = self._improved(found.items)
-        return Selection(items, math.fsum(self.cost[items]), min(found.bound, math.fsum(self.cost[items])))
+        # A selection costs at least the floor of each of its items, so the search starts with the lowest floors.
+        floors, size = np.full(len(able), np.inf), max(_CORE, 5 * len(first))
+        floors[able] = self._part(able)._floors() if able.sum() > size else math.fsum(self.cost[first])
+        best = None if known is None else self._selection(known, floors.min())
+        while best is None or best.gap > gap:
+            core = able & (floors <= np.sort(floors)[min(size, len(able)) - 1])
+            try:
+                items, bound = self._part(core)._search(gap, end - time.monotonic())
+            except TimeoutError:
+                if best is None:
+                    raise
+                break
+            found = [] if items is None else [self._improved(np.flatnonzero(core)[items])]
+            bound = max(min(bound, floors[~core].min(initial=np.inf)), best.bound if best else floors.min())
+            found += [best.items] if best else []
+            best = min((self._selection(each, bound) for each in found), key=lambda each: each.cost, default=None)
+            if (core == able).all():
+                break
+            size = max(2 * core.sum(), (floors < best.cost - gap * abs(best.cost)).sum() if best else 0)
+        return best
 
-    def closest(self, loose: Mask, gap: float, seconds: float) -> Items | None:
-        """The selection that exceeds the `loose` limits by the least sum of shares, and keeps the others."""
-        found = replace(self, cost=np.zeros_like(self.cost))._search(loose, gap, seconds)
+    def least_of(self, row: int, gap: float, seconds: float) -> Items | None:
+        """The selection that takes least of one limit, and keeps the others."""
+        others = np.where(np.arange(len(self.limits)) == row, np.inf, self.limits)
+        found = replace(self, cost=self.use[row], limits=others).cheapest(gap, seconds)
         return found.items if found else None
+
+    def closest(self, gap: float, seconds: float) -> Items:
+        """The selection that exceeds the limits by the least sum of shares."""
+        import cvxpy as cp
+
+        rows = self.limits < np.inf
+        size = np.where(self.limits[rows] > 0, self.limits[rows], self._rows(rows)[2])
+        x, over = cp.Variable(len(self.cost), boolean=True), cp.Variable(len(size), nonneg=True)
+        shares = csr_array(np.minimum(self.use[rows] / size[:, None], 1e9))
+        rules = [self._members @ x == 1, shares @ x <= self.limits[rows] / size + over]
+        _run(cp.Problem(cp.Minimize(1e4 * cp.sum(over)), rules), gap, seconds)
+        return np.flatnonzero(floats(x.value) > 0.5)
 
     def within(self, limits: Array) -> Self:
         return replace(self, limits=limits)
@@ -117,40 +151,41 @@ class Knapsack:
         size = np.maximum(np.maximum(abs(room), 1e-6 * abs(limits)), np.where(smallest < np.inf, smallest, 1.0))
         return extra / size[:, None], room / size, size
 
-    def _search(self, loose: Mask, gap: float, seconds: float) -> Selection | None:
+    def _part(self, items: Mask) -> Self:
+        return replace(self, group=self.group[items], cost=self.cost[items], use=self.use[:, items])
+
+    def _selection(self, items: Items, bound: float) -> Selection:
+        return Selection(items, cost := math.fsum(self.cost[items]), min(float(bound), cost))
+
+    def _floors(self) -> Array:
+        """For each item, the Lagrangian bound on the selections that hold it. Any prices give a true one."""
+        prices = np.nan_to_num(self.prices())
+        charged = self.cost + prices @ self.use
+        least = np.minimum.reduceat(charged, self._starts)
+        return floats(charged - least[self.group] + math.fsum([*least, *-weighted(prices, self.limits)]))
+
+    def _search(self, gap: float, seconds: float) -> tuple[Items | None, float]:
+        """The integer programme's selection, checked against the limits, and its lower bound."""
         import cvxpy as cp
 
-        firm, (cost, unit), end = np.isfinite(self.limits) & ~loose, self._costs, time.monotonic() + seconds
-        use, room, _ = self._rows(firm)
-        able = np.flatnonzero((use <= room[:, None] + _TOLERANCE).all(axis=0))
-        if len(np.unique(self.group[able])) < len(self._starts):
-            return None
+        (cost, unit), (use, room, _) = self._costs, self._rows(self.limits < np.inf)
         # The solver measures its gap on the whole cost only if the constant part is on a variable.
-        x, one = cp.Variable(len(able), boolean=True), cp.Variable(bounds=[1, 1])
-        objective = cost[able] @ x + math.fsum(np.minimum.reduceat(self.cost, self._starts)) / unit * one
-        rules = [self._members[:, able] @ x == 1]
-        if loose.any():
-            size = np.where(self.limits > 0, self.limits, self._rows(loose | True)[2])[loose]
-            over = cp.Variable(len(size), nonneg=True)
-            shares = np.minimum(self.use[loose][:, able] / size[:, None], 1e9)
-            rules.append(csr_array(shares) @ x <= self.limits[loose] / size + over)
-            objective = 1e4 * (one + cp.sum(over))
-        bound, margin, cuts = -np.inf, 0.0, 0
+        x, one = cp.Variable(len(cost), boolean=True), cp.Variable(bounds=[1, 1])
+        goal = cp.Minimize(cost @ x + math.fsum(np.minimum.reduceat(self.cost, self._starts)) / unit * one)
+        rules, end, bound, margin = [self._members @ x == 1], time.monotonic() + seconds, -np.inf, 0.0
         while True:
-            limited = [csr_array(use[:, able]) @ x <= room - margin * (room > margin)] if firm.any() else []
-            proven = _run(cp.Problem(cp.Minimize(objective), rules + limited), gap, end - time.monotonic())
-            if proven is None:
-                return None
-            bound, items = bound if margin else proven * unit, able[floats(x.value) > 0.5]
-            broken = np.flatnonzero(firm & (self.used(items) > self.limits))
-            if not broken.size:
-                return Selection(items, math.fsum(self.cost[items]), bound)
+            limited = csr_array(use) @ x <= room - margin * (room > margin)
+            proven = _run(cp.Problem(goal, [*rules, limited]), gap, end - time.monotonic())
+            bound = bound if margin else proven * unit
+            if proven == np.inf:
+                return None, bound
+            items = np.flatnonzero(floats(x.value) > 0.5)
+            if not (broken := self.used(items) > self.limits).any():
+                return items, bound
             # Within its tolerance the solver overstepped. Bar whatever takes as much in every group; if many
             # selections are that close, stay clear of the limits, and keep the bound that holds for the true ones.
-            for row in self.use[broken]:
-                rules.append(floats(row >= row[items][self.group])[able] @ x <= len(items) - 1)
-            cuts += 1
-            margin = _TOLERANCE * 2.0 ** (cuts - 8) if cuts >= 10 else 0.0
+            rules += [floats(row >= row[items][self.group]) @ x <= len(items) - 1 for row in self.use[broken]]
+            margin = max(2 * margin, 4 * _TOLERANCE) if len(rules) > 10 else 0.0
 
     def _improved(self, items: Items) -> Items:
         """Make every change of one item that pays and fits: a gap can hide a poor choice in a small group."""
@@ -165,13 +200,13 @@ class Knapsack:
             items = changed if (self.used(changed) <= self.limits).all() else items
 
 
-def _run(problem: Any, gap: float, seconds: float) -> float | None:
-    """Solve an integer programme. Gives its lower bound, or None if it is infeasible."""
+def _run(problem: Any, gap: float, seconds: float) -> float:
+    """Solve an integer programme. Gives its lower bound, which is infinite if it is infeasible."""
     options = {"mip_rel_gap": gap, "mip_abs_gap": 0.0, "mip_feasibility_tolerance": _TOLERANCE}
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         problem.solve("HIGHS", time_limit=max(seconds, 0.0), **options)
     if problem.status.startswith("infeasible"):
-        return None
+        return math.inf
     if not math.isfinite(problem.solver_stats.extra_stats.objective_function_value):
         raise TimeoutError
     return float(problem.solver_stats.extra_stats.mip_dual_bound)

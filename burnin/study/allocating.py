@@ -10,7 +10,7 @@ import pandas as pd
 
 from burnin.errors import InputError, located
 from burnin.numerics.arrays import Array, floats, quietly
-from burnin.optimize.allocation import Items, Knapsack, Selection, undominated
+from burnin.optimize.allocation import Items, Knapsack, undominated
 from burnin.study.allocation import Allocation
 from burnin.study.candidates import Candidates
 from burnin.study.line import Line
@@ -51,9 +51,11 @@ def _allocation(line: Line, products: list[Candidates]) -> Allocation:
         changes = [_changes(line, limits, asked.used(items)) for items in ways]
         relax = [own + each for each in changes] if all(changes) else relax
         knapsack = asked.within(np.maximum(limits, asked.used(ways[0])))
-        best = _cheapest(knapsack, line) or Selection(ways[0], math.fsum(asked.cost[ways[0]]), -np.inf)
-    unlimited = _cheapest(knapsack.within(np.append(np.full(count, np.inf), knapsack.limits[count:])), line)
-    if unlimited and unlimited.cost < best.cost and (knapsack.used(unlimited.items) <= knapsack.limits).all():
+        best = knapsack.cheapest(line.gap, line.time_limit, known=ways[0])
+    assert best is not None
+    roomy = knapsack.within(np.append(np.full(count, np.inf), knapsack.limits[count:]))
+    unlimited = roomy.cheapest(line.gap, line.time_limit, known=best.items) or best
+    if unlimited.cost < best.cost and (knapsack.used(unlimited.items) <= knapsack.limits).all():
         best = replace(unlimited, bound=max(best.bound, unlimited.bound))
     used, prices = knapsack.used(best.items), knapsack.prices()
     bare = pd.concat(_baseline(each).assign(product=i) for i, each in enumerate(products))
@@ -61,7 +63,7 @@ def _allocation(line: Line, products: list[Candidates]) -> Allocation:
     warnings: list[str] = []
     rows = zip(products, table.iloc[best.items].to_dict("records"), bare["cost"], strict=True)
     chosen = [_product(each, row, cost, warnings) for each, row, cost in rows]
-    if late := not best.gap <= line.gap + 1e-9:
+    if late := best.gap > line.gap + 1e-9:
         warnings.append(f"The search stopped at a gap of {number(100 * best.gap)}%. Raise time_limit, or gap.")
     return Allocation(
         line=line,
@@ -75,7 +77,7 @@ def _allocation(line: Line, products: list[Candidates]) -> Allocation:
         baseline_ppm=float(unscreened[-1]) if bare["field_ppm"].notna().all() else math.nan,
         baseline_feasible=bool(not own and bare["allowed"].all() and (unscreened <= limits).all()),
         saving=baseline - best.cost,
-        capacity_cost=max(best.cost - unlimited.cost, 0.0) if unlimited else math.nan,
+        capacity_cost=max(best.cost - unlimited.cost, 0.0),
         products=chosen,
         ovens=[
             {
@@ -106,21 +108,13 @@ def _use(line: Line, plans: pd.DataFrame) -> Array:
     return np.vstack([ovens, floats(plans["spend"]), ppm])
 
 
-def _cheapest(knapsack: Knapsack, line: Line) -> Selection | None:
-    with suppress(TimeoutError):
-        return knapsack.cheapest(line.gap, line.time_limit)
-    return None
-
-
 def _ways_out(knapsack: Knapsack, line: Line) -> list[Items]:
     """Selections that overstep one limit each, least share first; failing that, one that oversteps several."""
-    finite, ways = knapsack.limits < np.inf, []
-    for row in np.flatnonzero(finite):
+    rows, ways = np.flatnonzero(knapsack.limits < np.inf), []
+    for row in rows:
         with suppress(TimeoutError):
-            ways.append(knapsack.closest(np.arange(len(finite)) == row, line.gap, line.time_limit / finite.sum()))
-    if all(each is None for each in ways):
-        ways = [knapsack.closest(finite, line.gap, line.time_limit)]
-    found = [each for each in ways if each is not None]
+            ways.append(knapsack.least_of(int(row), line.gap, line.time_limit / len(rows)))
+    found = [each for each in ways if each is not None] or [knapsack.closest(line.gap, line.time_limit)]
     return sorted(found, key=lambda items: np.nanmax(knapsack.used(items) / knapsack.limits))
 
 

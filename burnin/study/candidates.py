@@ -130,8 +130,8 @@ class Candidates:
         return "field_ppm" in self.product.own_study.measures
 
     def _allowed(self) -> pd.DataFrame:
-        table, place, most = self.table, f"product.{self.product.name}", self.product.max_ppm
-        table = table[table["violation"] == table["violation"].min()]
+        place, most = f"product.{self.product.name}", self.product.max_ppm
+        table: pd.DataFrame = self.table[self.table["violation"] == self.table["violation"].min()]
         if table["violation"].iloc[0] > 0:
             way = self.ways[table["way"].iloc[0]]
             found = way.figures(table["plan"].iloc[0]).evaluation

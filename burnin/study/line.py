@@ -124,7 +124,7 @@ class Line(Table):
     durations: Durations = None
     budget: NonNegative | None = None
     max_ppm: NonNegative | None = None
-    gap: Share = 1e-4
+    gap: Share = 1e-3
     time_limit: Positive = 60.0
 
     @property

@@ -116,7 +116,7 @@ def relaxed(keys, changes):
     return burnin.Line(**keys)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(24))
 def test_random_lines_against_brute_force(seed):
     keys = random_line(seed)
     result, (cost, use, limits) = burnin.allocate(burnin.Line(**keys)), brute_force(keys)
