@@ -43,6 +43,7 @@ def allocation_view(result: Allocation) -> Iterator[RenderableType]:
     for each in result.limits:
         worth = f" One more is worth {number(each['worth'])}." if each["worth"] > 0 else ""
         yield Text(f"{each['name']}: {number(each['used'], 4)} of {number(each['limit'], 4)}.{worth}")
+    yield Text(f"Optimality: no plan costs less than {number(result.bound)}.")
     yield Text("A worth is the saving from one more if products could be split among plans.")
     for product, each in zip(line.product, result.products, strict=True):
         others = [name for name in product.own_study.decisions if name != f"{product.burn_in.label}.duration"]

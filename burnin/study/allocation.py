@@ -56,7 +56,7 @@ class Allocation:
         if self.capacity_cost > 0:
             lines.append(f"Unlimited ovens would save {number(self.capacity_cost)} more.")
         if self.gap > 1e-9:
-            lines.append(f"No plan is more than {number(100 * self.gap, 2)}% cheaper.")
+            lines.append(f"The optimality gap is {number(100 * self.gap, 2)}%.")
         return "\n".join(lines)
 
 

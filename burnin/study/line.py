@@ -1,5 +1,6 @@
 """A production line: products that compete for ovens, and the limits that they share."""
 
+import math
 import os
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -49,6 +50,7 @@ def _paths(keys: object, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 Durations = Annotated[Decision | None, PlainValidator(_durations)]
+Limit = Annotated[float | None, PlainValidator(lambda x: None if x in (None, math.inf) else NON_NEGATIVE(x))]
 Celsius = Annotated[float, PlainValidator(Domain("a temperature above -273.15 C", -ZERO_CELSIUS, open_ends=True))]
 
 
@@ -61,7 +63,7 @@ class Product(Table):
     volume: Positive
     slots: Positive = 1.0
     self_heating_c: NonNegative = 0.0
-    max_ppm: NonNegative | None = None
+    max_ppm: Limit = None
 
     @cached_property
     def own_study(self) -> Study:
@@ -122,8 +124,8 @@ class Line(Table):
     product: tuple[Product, ...]
     oven: tuple[Oven, ...]
     durations: Durations = None
-    budget: NonNegative | None = None
-    max_ppm: NonNegative | None = None
+    budget: Limit = None
+    max_ppm: Limit = None
     gap: Share = 1e-3
     time_limit: Positive = 60.0
 
@@ -168,7 +170,7 @@ def load_line(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
             steps = where.split(".", 2)
             owners = [each for each in products if steps[:2] == ["product", each.get("name")] and "." in steps[-1]]
             for each in owners:
-                each["overrides"] = dict(_paths(each.get("overrides", {}))) | {steps[2]: value}
+                each["overrides"] = dict(_paths(each.get("overrides", {}))) | {steps[2].removeprefix("study."): value}
             if len(steps) > 1 and steps[0] not in Line.model_fields:
                 raise InputError(unknown("table", steps[0], ["product", "oven", "durations"]), f"--set {where}")
             override(keys, {} if owners else {where: value})

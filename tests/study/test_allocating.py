@@ -261,6 +261,7 @@ def test_the_command(tmp_path):
     assert status == 3
     hours = output.partition("oven.hot.hours from 100 to ")[2].split()[0].rstrip(".")
     assert run("allocate", path, *tight, "oven.hot.slots=100", "--set", f"oven.hot.hours={hours}")[0] == 0
+    assert run("allocate", path, *tight, "oven.hot.slots=100", "--set", "max_ppm=inf")[0] == 0
     assert "this is a study, not a line" in run("allocate", tmp_path / "study.toml")[2]
 
 
