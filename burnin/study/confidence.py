@@ -121,5 +121,10 @@ def _warnings(plan: Plan, found: dict[str, Any], solvable: Any, measures: dict[s
         yield f"In {share(lost, 2)} of the scenarios no plan meets the constraints; their closest attempts are counted."
     if undefined := [name for name, values in measures.items() if np.isnan(values).any()]:
         yield f"Scenarios in which {', '.join(undefined)} is undefined are left out of its interval."
-    if isinstance(population := plan.study.population, FittedPopulation) and population.fit.failures < 10:
-        yield f"With only {population.fit.failures} failures, the intervals are likely to be too narrow."
+    if isinstance(population := plan.study.population, FittedPopulation):
+        fit = population.fit
+        if fit.failures < 10:
+            yield f"With only {fit.failures} failures, the intervals are rough."
+        if fit.held or any(each["log_likelihood"] > fit.log_likelihood - 3 for each in fit.rivals):
+            cause = f"do not vary {', '.join(fit.held)}" if fit.held else "stay near this maximum, and it has a rival"
+            yield f"The scenarios {cause}, so the intervals may be too narrow. Plan with other values too, using fix."
