@@ -3,12 +3,12 @@
 import json
 import math
 import os
-import secrets
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from burnin.data.atomic import replacing
 from burnin.data.life_data import LifeData
 from burnin.data.text import read_bytes
 from burnin.errors import InputError, located
@@ -30,21 +30,8 @@ def save_fit(fit: Fit, path: str | os.PathLike[str]) -> None:
     rows["upper"] = [each if each < math.inf else "inf" for each in rows["upper"]]
     keys = fit.to_dict() | {"data": {"repairable": data.repairable, **rows}}
     lines = [f" {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in keys.items()]
-    target = _path(path)
-    draft = target.parent / f".burnin-{secrets.token_hex(8)}.tmp"
-    try:
-        file = draft.open("x", encoding="utf-8")
-        try:
-            with file:
-                file.write("{\n" + ",\n".join(lines) + "\n}\n")
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"it cannot be written ({cause}). Choose another name or folder.", str(path)) from None
+    with replacing(_path(path)) as draft:
+        draft.write_text("{\n" + ",\n".join(lines) + "\n}\n", encoding="utf-8")
 
 
 def load_fit(path: str | os.PathLike[str]) -> Fit:
