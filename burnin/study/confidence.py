@@ -50,6 +50,7 @@ def with_confidence(plan: Plan, chosen: Figures, baseline: Figures, scenarios: S
         "nominal_decisions": nominal.decisions,
         "objective": plan.objective if table.choose == "nominal" else sign * float(summary(sign * objectives, table)),
         "objective_interval": _interval(plan.study, objectives, plan.objective),
+        "saving_interval": _interval(plan.study, other_loss - loss, sign * (baseline.objective - plan.objective)),
         "probability_worthwhile": float(pays.mean()) if plan.study.screen else None,
         "probability_feasible": float(holds.mean()),
         "value_of_information": max(float(regret[solvable].mean()), 0.0)
