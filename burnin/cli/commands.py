@@ -14,6 +14,7 @@ from burnin.cli.demonstrate import demonstrate
 from burnin.cli.fit import fit
 from burnin.cli.output import AsJson, show
 from burnin.cli.progress import showing_progress
+from burnin.cli.reporting import ReportPath, check_report, files_of, write_report
 from burnin.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -45,28 +46,34 @@ def _top(
 
 
 @app.command()
-def plan(study: StudyPath, overrides: Overrides = None, as_json: AsJson = False) -> None:
+def plan(study: StudyPath, overrides: Overrides = None, report: ReportPath = None, as_json: AsJson = False) -> None:
     """Choose a study's open decisions, or evaluate it if none is open."""
     from burnin.report.terminal import plan_view
     from burnin.study import planning
 
+    files = list(files_of(study, overrides)) if report else []
+    check_report(report, *files)
     loaded = _load(study, overrides)
     with located(str(study)), showing_progress():
         result = planning.plan(loaded)
+    write_report(report, result, *files)
     show(result.to_dict(), plan_view(result), as_json)
     if result.status == "infeasible":
         raise typer.Exit(INFEASIBLE)
 
 
 @app.command()
-def compare(study: StudyPath, overrides: Overrides = None, as_json: AsJson = False) -> None:
+def compare(study: StudyPath, overrides: Overrides = None, report: ReportPath = None, as_json: AsJson = False) -> None:
     """Rank a study's policies, each at its best, with and without screening."""
     from burnin.report.terminal import comparison_view
     from burnin.study import comparing
 
+    files = list(files_of(study, overrides)) if report else []
+    check_report(report, *files)
     loaded = _load(study, overrides)
     with located(str(study)):
         result = comparing.compare(loaded)
+    write_report(report, result, *files)
     show(result.to_dict(), comparison_view(result), as_json)
     if not result.ranking[0]["feasible"]:
         raise typer.Exit(INFEASIBLE)

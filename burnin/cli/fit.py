@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from burnin.cli.output import AsJson, show
+from burnin.cli.reporting import ReportPath, check_report, write_report
 from burnin.errors import InputError
 
 _MODELS = (
@@ -36,6 +37,7 @@ def fit(
     date_order: Annotated[str | None, _flag("ORDER", "How dates run: dmy, mdy or ymd.")] = None,
     date_unit: Annotated[str | None, _flag("UNIT", "Ages from dates: hours, days, weeks, months or years.")] = None,
     observed_until: Annotated[str | None, _flag("DATE", "When units in service were last seen.")] = None,
+    report: ReportPath = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit a population to life data."""
@@ -45,6 +47,7 @@ def fit(
 
     if save is not None and save.exists() and data.exists() and save.samefile(data):
         raise InputError("that would overwrite the data. Give another name, such as fit.json.", "--save")
+    check_report(report, data, save)
     result = fitting.fit(
         data,
         model,
@@ -56,6 +59,7 @@ def fit(
     )
     if save is not None:
         result.save(save)
+    write_report(report, result, data)
     show(result.to_dict(), fit_view(result), as_json)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from typing import Any
@@ -18,8 +19,9 @@ from burnin.fitting.models import NEVER, Model, named
 from burnin.fitting.nonparametric import nonparametric
 from burnin.fitting.options import CELSIUS
 from burnin.fitting.sample import Sample, coldness
-from burnin.numerics.arrays import quietly
+from burnin.numerics.arrays import Array, quietly
 from burnin.populations.population import Population
+from burnin.showing import Showable
 from burnin.tables.fields import POSITIVE
 from burnin.tables.strict_json import strict
 
@@ -28,7 +30,7 @@ _MOST_POINTS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
-class Fit:
+class Fit(Showable):
     """A fitted model, in the data's own time; an Arrhenius model's times are those at `reference_temperature_c`.
 
     The user gave the `fixed` parameters. The data could not determine the `held` ones, which stand at an edge of
@@ -99,22 +101,30 @@ class Fit:
     @cached_property
     def nonparametric(self) -> dict[str, Any]:
         """At a few ages, the share failed (or the mean number of repairs) as `observed` and as `fitted`."""
+        method, ages, observed, last, fitted = self.against_data()
+        chosen = np.searchsorted(observed, observed[-1] * np.linspace(0, 1, _MOST_POINTS))
+        chosen = np.unique(chosen) if len(ages) > _MOST_POINTS else np.arange(len(ages))
+        ages, observed = ages[chosen], observed[chosen]
+        if last > ages[-1] and observed[-1] != 1:
+            ages, observed = np.append(ages, last), np.append(observed, observed[-1])
+        curves = {"time": ages, "observed": observed, "fitted": fitted(ages)}
+        return {"method": method, **{key: each.tolist() for key, each in curves.items()}}
+
+    def against_data(self) -> tuple[str, Array, Array, float, Callable[[Array], Array]]:
+        """For plots: the estimate's name, ages and values, the last age watched, and the fit as a function of age."""
         data = self.data
+
+        def fitted(ages: Array) -> Array:
+            with quietly():
+                log_ages = np.maximum(np.log(np.append(ages, data.entry.min())), -NEVER)
+                spent = self._peak.likelihood.cumulative_hazard(self._peak.theta, log_ages)
+            return np.asarray(spent[:-1] - spent[-1] if data.repairable else -np.expm1(spent[-1] - spent[:-1]))
+
         with quietly():
             if self.reference_temperature_c is not None and data.temperature_c is not None:
                 factor = np.exp(-self._log_stretch(data.temperature_c))
                 data = replace(data, time=data.time * factor, upper=data.upper * factor, entry=data.entry * factor)
-            method, ages, observed = nonparametric(data)
-            chosen = np.searchsorted(observed, observed[-1] * np.linspace(0, 1, _MOST_POINTS))
-            chosen = np.unique(chosen) if len(ages) > _MOST_POINTS else np.arange(len(ages))
-            ages, observed = ages[chosen], observed[chosen]
-            if data.time.max() > ages[-1] and observed[-1] != 1:
-                ages, observed = np.append(ages, data.time.max()), np.append(observed, observed[-1])
-            log_ages = np.maximum(np.log(np.append(ages, data.entry.min())), -NEVER)
-            spent = self._peak.likelihood.cumulative_hazard(self._peak.theta, log_ages)
-        spent = spent[:-1] - spent[-1]
-        fitted = spent if data.repairable else -np.expm1(-spent)
-        return {"method": method, "time": ages.tolist(), "observed": observed.tolist(), "fitted": fitted.tolist()}
+            return *nonparametric(data), float(data.time.max()), fitted
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON of `burnin fit`."""

@@ -15,10 +15,10 @@ if TYPE_CHECKING:
 
 
 def fit_view(fit: "Fit") -> Iterator[RenderableType]:
-    yield Text(f"{_model(fit)}: {_parameters(fit.parameters)}.", style="bold")
-    yield Text(f"{_counts(fit)}. Log-likelihood {fit.log_likelihood:.4f}, AIC {fit.aic:.2f}.")
+    yield Text(f"{model(fit)}: {_parameters(fit.parameters)}.", style="bold")
+    yield Text(f"{counts(fit)}. Log-likelihood {fit.log_likelihood:.4f}, AIC {fit.aic:.2f}.")
     headings = ["parameter", "estimate", "standard error", f"{share(fit.confidence, 4)} interval"]
-    yield grid(headings, (_estimate(fit, name) for name in fit.parameters))
+    yield grid(headings, (estimate(fit, name) for name in fit.parameters))
     if len(fit.acceleration) > 1:
         factors = (f"{number(each['factor'])} at {each['temperature_c']:g} C" for each in fit.acceleration)
         yield Text(f"Acceleration: {', '.join(factors)}.")
@@ -38,14 +38,14 @@ def fit_view(fit: "Fit") -> Iterator[RenderableType]:
 
 
 def fit_summary(fit: "Fit") -> Text:
-    return Text(f"{_counts(fit)}. Fitted {_model(fit)}, in test time:\n  {_parameters(fit.parameters)}")
+    return Text(f"{counts(fit)}. Fitted {model(fit)}, in test time:\n  {_parameters(fit.parameters)}")
 
 
-def _model(fit: "Fit") -> str:
+def model(fit: "Fit") -> str:
     return fit.model if fit.reference_temperature_c is None else f"{fit.model} at {fit.reference_temperature_c:g} C"
 
 
-def _estimate(fit: "Fit", name: str) -> list[str]:
+def estimate(fit: "Fit", name: str) -> list[str]:
     if name in fit.fixed:
         return [name, _value(name, fit.parameters[name]), "fixed", ""]
     low, high = (_value(name, end) for end in fit.intervals[name])
@@ -62,7 +62,7 @@ def _value(name: str, value: float, digits: int = 4) -> str:
     return share(value, min(digits, 3)) if name.endswith("_fraction") else number(value, digits)
 
 
-def _counts(fit: "Fit") -> str:
+def counts(fit: "Fit") -> str:
     if fit.data.repairable:
         return f"Read {fit.units:,} repairable units, with {fit.failures:,} failures"
     return f"Read {fit.units:,} units: {fit.failures:,} failed, {fit.censored:,} censored"

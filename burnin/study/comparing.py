@@ -7,6 +7,7 @@ from typing import Any
 from burnin.criteria.measures import MEASURES
 from burnin.errors import InputError
 from burnin.numerics.arrays import quietly
+from burnin.showing import Showable
 from burnin.study.figures import Figures, ranked
 from burnin.study.option import Option
 from burnin.study.planning import cautions
@@ -17,7 +18,7 @@ from burnin.wording import number, quantity, sentence, share
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Showable):
     """`ranking` has a dict for each policy, screened and not, best first. `print` gives the verdict.
 
     An entry's `saving` is what the goal gains if the best entry is taken in its place.

@@ -11,6 +11,7 @@ from burnin.errors import AccuracyWarning
 from burnin.numerics.arrays import Array, floats
 from burnin.populations.mixture import Mixture
 from burnin.populations.shape import HazardShape
+from burnin.showing import Showable
 from burnin.study.study import FORMAT, Study, checked
 from burnin.tables.strict_json import strict
 
@@ -18,7 +19,7 @@ COLUMNS = ("time", "survival", "hazard", "cumulative_hazard", "mean_residual_lif
 
 
 @dataclass(frozen=True, kw_only=True)
-class Description:
+class Description(Showable):
     """The population at the ages `time`. `weak_fraction` is NaN if no units are marked as weak."""
 
     time: Array

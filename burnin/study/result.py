@@ -8,6 +8,7 @@ from typing import Any, Literal, TypeAlias
 from burnin.criteria.measures import MEASURES
 from burnin.criteria.policy import Policy
 from burnin.populations.mixture import Mixture
+from burnin.showing import Showable
 from burnin.study.fitted import FittedPopulation
 from burnin.study.study import FORMAT, Study
 from burnin.tables.priced import Priced
@@ -18,7 +19,7 @@ Status: TypeAlias = Literal["optimal", "evaluated", "infeasible"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class Plan(Showable):
     """The chosen decisions, their measures, and the same measures with no screening (`baseline`).
 
     `policy` names the best of the study's policies. The baseline has its own best policy and decisions.
