@@ -6,6 +6,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from burnin.cli.output import AsJson, show
+from burnin.cli.reporting import ReportPath, check_report, files_of, write_report
 from burnin.errors import located
 
 
@@ -15,6 +16,7 @@ def allocate(
         list[str] | None,
         Option("--set", metavar="PATH=VALUE", help="Override a key, as in --set oven.hot.hours=120. Repeatable."),
     ] = None,
+    report: ReportPath = None,
     as_json: AsJson = False,
 ) -> None:
     """Share limited oven capacity among products."""
@@ -24,9 +26,12 @@ def allocate(
     from burnin.study.line import load_line
     from burnin.study.overrides import parse_override
 
+    files = list(files_of(line, overrides)) if report else []
+    check_report(report, *files)
     loaded = load_line(line, dict(map(parse_override, overrides or [])))
     with located(str(line)):
         result = allocating.allocate(loaded)
+    write_report(report, result, *files)
     show(result.to_dict(), allocation_view(result), as_json)
     if result.status == "infeasible":
         raise Exit(INFEASIBLE)

@@ -2,12 +2,16 @@
 
 import shlex
 import sys
-import tomllib
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
+
+from burnin.errors import InputError
+
+_FILES = ("study", "data", "fit")
 
 ReportPath = Annotated[
     Path | None,
@@ -31,15 +35,22 @@ def write_report(report: Path | None, result: object, *files: Path) -> None:
         print(f"Wrote {report}.", file=sys.stderr)
 
 
-def files_of(study: Path, overrides: list[str] | None) -> Iterator[Path]:
-    """A study file, and the data or saved fit that it names. What is wrong with it is told when it is loaded."""
-    from burnin.data.text import read_text
+def files_of(path: Path, overrides: list[str] | None, keys_of_files: tuple[str, ...] = _FILES) -> Iterator[Path]:
+    """A study or line file, and those that it names. What is wrong with it is told when it is loaded."""
+    from burnin.study.load import read_keys
     from burnin.study.overrides import override, parse_override
 
-    yield study
-    try:
-        keys = tomllib.loads(read_text(study))
-        override(keys, dict(map(parse_override, overrides or [])))
-        yield from [study.parent / keys["population"][key] for key in ("data", "fit") if key in keys["population"]]
-    except (ValueError, LookupError, TypeError, RecursionError):
-        return
+    def named(value: object, key: str = "") -> Iterator[Path]:
+        if isinstance(value, dict | list):
+            for inner, each in value.items() if isinstance(value, dict) else ((key, each) for each in value):
+                yield from named(each, inner)
+        elif isinstance(value, str) and key in keys_of_files:
+            yield from files_of(path.parent / value, None, _FILES[1:]) if key == "study" else [path.parent / value]
+
+    yield path
+    with suppress(InputError):
+        keys = read_keys(path)
+        for text in overrides or ():
+            with suppress(InputError):
+                override(keys, dict([parse_override(text)]))
+        yield from named(keys)

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Sequence
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from matplotlib import rc_context
@@ -11,6 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
+from matplotlib.transforms import ScaledTranslation
 
 from burnin.wording import number
 
@@ -43,14 +44,21 @@ def finished(ax: Axes) -> Figure:
             continue
         elif type(axis.get_major_locator()).__name__ == "AutoLocator":
             axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 2.5, 5, 10]))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 10)))
+        tiny = axis.get_scale() == "log" and low < 1e-4
+        axis.set_major_formatter(FuncFormatter(_exponent if tiny else lambda value, _: number(value, 10)))
         axis.grid(True, color="#e6e9ee")
     if ax.get_legend_handles_labels()[0]:
-        below = {"loc": "upper center", "bbox_to_anchor": (0.45, -0.19), "ncols": 2, "frameon": False}
-        ax.legend(fontsize=9.5, columnspacing=1.2, borderaxespad=0.2, borderpad=0, **below)
+        drop = 34 + 13 * ax.get_xlabel().count("\n")
+        below = ax.transAxes + ScaledTranslation(0, -drop / 72, ax.figure.dpi_scale_trans)
+        tight: dict[str, Any] = {"columnspacing": 1.2, "borderaxespad": 0.2, "borderpad": 0, "frameon": False}
+        ax.legend(loc="upper center", bbox_to_anchor=(0.45, 0), bbox_transform=below, ncols=2, fontsize=9.5, **tight)
     for text in ax.findobj(Text):
         text.set(parse_math=False, usetex=False)
     return cast(Figure, ax.figure)
+
+
+def _exponent(value: float, _: object) -> str:
+    return np.format_float_scientific(value, 6, trim="-", exp_digits=1).removesuffix("e+0").replace("+", "")
 
 
 def svg(ax: Axes, salt: str) -> str:

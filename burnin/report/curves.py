@@ -1,6 +1,7 @@
 """What would happen near a plan: with other decisions, and with other inputs."""
 
 import math
+import re
 import time
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -12,7 +13,6 @@ import numpy as np
 from burnin.criteria.measures import MEASURES
 from burnin.errors import InputError
 from burnin.numerics.arrays import Array, floats
-from burnin.numerics.effort import Effort, with_effort
 from burnin.optimize.axis import Axis
 from burnin.study.fitted import FittedPopulation
 from burnin.study.option import Evaluation, Option
@@ -25,6 +25,16 @@ from burnin.tables.table import Table
 TOLD = ("screen_cost", "field_ppm", "screen_yield")
 #: The processor seconds after which no further input is varied.
 _PATIENCE = 4.0
+#: How a path becomes words, in this order.
+_WORDS = {
+    "burn_in": "burn-in",
+    "age_replacement.age": "replacement age",
+    ".acceleration.": " ",
+    "_temperature_c": " temperature",
+    "energy_ev": "energy",
+    ".": " ",
+    "_": " ",
+}
 
 
 @dataclass(frozen=True)
@@ -94,23 +104,23 @@ class Point:
         return np.union1d(x, [*ends, *([best] if best < math.inf else [])]), log, bool(decision.step)
 
     def at(self, values: Mapping[str, Array], measures: tuple[str, ...] = ()) -> tuple[dict[str, Array], Any]:
-        """The goal and the `measures` with these values put in, NaN where undefined; and where the constraints hold."""
+        """The goal and the `measures` with these values put in, NaN where undefined; and the constraints' margin."""
         shape = np.broadcast_shapes(*(each.shape for each in values.values()))
-        found, met = Evaluation(self.option, {**self.held, **values}), np.ones(shape, bool)
+        found, slack = Evaluation(self.option, {**self.held, **values}), np.ones(shape)
         figures = {"goal": found.objective(), **{name: found(name) for name in measures if name in self.measures}}
         for margin in found.margins():
-            met &= margin > -1e-9
+            slack = np.clip(np.nan_to_num(margin + 1e-9, nan=-1), -1, slack)
         ships = np.broadcast_to(found.anyone_ships, shape)
-        return {name: np.where(ships & np.isfinite(each), each, np.nan) for name, each in figures.items()}, met & ships
+        return {name: np.where(ships & np.isfinite(each), each, np.nan) for name, each in figures.items()}, slack
 
     def sweep(self, name: str, measures: tuple[str, ...] = ()) -> Sweep | None:
         """One number varied, and the other decisions held. None if the study allows no other value."""
         x, log, whole = self.grid(name, 70)
         try:
-            values, met = self.at({name: x}, measures)
+            values, slack = self.at({name: x}, measures)
         except InputError:
             return None
-        return Sweep(x, values, met, log, whole) if np.isfinite(values["goal"]).sum() > 1 else None
+        return Sweep(x, values, slack > 0, log, whole) if np.isfinite(values["goal"]).sum() > 1 else None
 
     def swings(self, name: str) -> tuple[float, dict[str, list[float]], int]:
         """A measure or the "goal": as it is, with each input lower and higher, and how many were left untried."""
@@ -132,10 +142,9 @@ class Point:
         used = {"population", "field_shocks", "mission", "warranty", "lot", *(x.label for x in self.option.tables)}
         paths = [path for path in inputs if path.partition(".")[0] in used]
         found, deadline = {}, time.process_time() + _PATIENCE
-        with with_effort(Effort.ROUGH):
-            for path in (each for each in paths if time.process_time() < deadline):
-                found[path] = [figure({path: _nudged(path, inputs[path], way)}) for way in (-1, 1)]
-            return figure({}), found, len(paths) - len(found)
+        for path in (each for each in paths if time.process_time() < deadline):
+            found[path] = [figure({path: _nudged(path, inputs[path], way)}) for way in (-1, 1)]
+        return figure({}), found, len(paths) - len(found)
 
 
 def _nudged(path: str, value: float, way: int) -> float:
@@ -187,7 +196,7 @@ class Choice:
     @cached_property
     def first(self) -> Sweep | None:
         name = next(iter(self.levers), None)
-        return self.levers[name].sweep(name, TOLD) if name else None
+        return self.levers[name].sweep(name, (*TOLD, *self.limited)) if name else None
 
     @property
     def goal(self) -> tuple[str, str]:
@@ -197,13 +206,18 @@ class Choice:
             return MEASURES[text].words, MEASURES[text].unit
         return (self.words(text), self.unit(text)) if text in self.study.settings else ("goal", "")
 
+    @cached_property
+    def limited(self) -> list[str]:
+        """The measures that the constraints name."""
+        names = (name for _, each in self.study.aim.formulas()[1:] for name in sorted(each.names))
+        return [name for name in dict.fromkeys(names) if name in self.tried.measures and name in self.chosen.measures]
+
     def words(self, name: str) -> str:
-        return name.replace("burn_in", "burn-in").replace(".acceleration.", " ").translate(_GAPS)
+        for path, words in _WORDS.items():
+            name = name.replace(path, words)
+        return re.sub(r"^ess\b", "ESS", name)
 
     def unit(self, name: str) -> str:
         table = next(each for each in (*self.study.screen, *self.study.policy) if name.startswith(f"{each.label}."))
         timed = name.partition(".")[2] in ("duration", "age", "interval")
         return "time" if timed and getattr(table, "measured_by", "clock") == "clock" else ""
-
-
-_GAPS = str.maketrans("._", "  ")

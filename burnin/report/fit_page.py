@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from burnin.report import fit_view
-from burnin.report.page import Card, Chart, Listing, Page
+from burnin.report.page import Card, Chart, Listing, Page, unbroken
 from burnin.report.plots import BLUE, GREY, label
 from burnin.wording import number, sentence, share
 
@@ -30,7 +30,7 @@ def fit_page(fit: "Fit") -> Page:
         kind="Life data fit",
         verdict=f"{'Best model' if fit.ranking else 'Fitted model'}: {fit_view.model(fit)}.  {fit_view.counts(fit)}.",
         cards=[
-            Card(sentence(name.replace("_", " "))[:-1], value, [f"{sure}: {ends}" if ends else "fixed"])
+            Card(sentence(name.replace("_", " "))[:-1], value, [f"{sure}: {unbroken(ends)}" if ends else "fixed"])
             for name, value, _, ends in rows
         ],
         notes=[f"Times are in the data's own unit. Log-likelihood {fit.log_likelihood:.4f}, AIC {fit.aic:.2f}."],

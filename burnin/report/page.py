@@ -53,8 +53,15 @@ class Page:
     charts: dict[str, Chart] = field(default_factory=dict)
     slider: Callable[[], Slider | None] = lambda: None
     listings: Sequence[Listing]
+    #: How many of the listings come before the plots.
+    leading: int = 0
     warnings: Sequence[str]
     inputs: Sequence[tuple[str, str]] = ()
     files: Sequence[Any] = ()
     records: Sequence[dict[str, Any]]
     index: str | None = None
+
+
+def unbroken(span: str) -> str:
+    """A short range of numbers, kept on one line."""
+    return span.replace(" ", "\u00a0") if len(span) < 20 else span

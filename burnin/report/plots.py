@@ -44,24 +44,33 @@ def scale(unit: str) -> float:
     return 100.0 if unit == "share" else 1.0
 
 
+def plotted(choice: Choice) -> str:
+    """The "goal"; but if that is a decision itself, the measure that holds it back."""
+    return choice.limited[0] if choice.limited and choice.study.aim.text in choice.study.settings else "goal"
+
+
 def goal_curve(choice: Choice, name: str, ax: "Axes") -> str | None:
     point, study, (words, unit) = choice.levers[name], choice.study, choice.goal
-    sweep = choice.first if name == next(iter(choice.levers)) else point.sweep(name)
+    sweep = choice.first if name == next(iter(choice.levers)) else point.sweep(name, tuple(choice.limited))
     if sweep is None:
         return None
-    x, y, best, k = sweep.x, sweep.values["goal"] * scale(unit), point.value(name), scale(unit)
+    key, here, without = plotted(choice), point.objective, choice.baseline.objective
+    if key != "goal":
+        words, unit = MEASURES[key].words, MEASURES[key].unit
+        here, without = point.measures[key], choice.baseline.measures.get(key, math.nan)
+    x, y, best, k = sweep.x, sweep.values[key] * scale(unit), point.value(name), scale(unit)
     ax.plot(x, y, color=BLUE, lw=1 if sweep.whole else 2, marker="o" if sweep.whole else "", ms=4)
     if sweep.whole and len(x) < 10:
         ax.set_xticks(x)
-    marks, notes = [point.objective * k], []
-    if point.screened and math.isfinite(choice.baseline.objective):
-        marks.append(choice.baseline.objective * k)
+    marks, notes = [here * k], []
+    if point.screened and math.isfinite(without):
+        marks.append(without * k)
         missed = "" if choice.baseline.feasible else " (misses a limit)"
         ax.axhline(marks[-1], color=GREY, ls="--", lw=1.3, label=f"No {choice.screening}{missed}")
-    if math.isfinite(point.objective):
-        style = _DOT | {"marker": "o" if best < math.inf else ">"}
+    if math.isfinite(here):
+        style: dict[str, Any] = _DOT | {"marker": "o" if best < math.inf else ">"}
         ax.plot(min(best, x[-1]), marks[0], color=ORANGE, label=_role(choice, point is choice.chosen), **style)
-    if study.aim.subject_to and not sweep.met.all():
+    if not sweep.met.all():
         edges = np.repeat(np.concatenate([x[:1], (x[1:] + x[:-1]) / 2, x[-1:]]), 2)[1:-1]
         shade: dict[str, Any] = {"transform": ax.get_xaxis_transform(), "color": RED, "alpha": 0.1, "lw": 0}
         ax.fill_between(edges, 0, 1, where=np.repeat(~sweep.met, 2).tolist(), label="A limit is missed", **shade)
@@ -72,19 +81,22 @@ def goal_curve(choice: Choice, name: str, ax: "Axes") -> str | None:
         xscale="log" if sweep.log else "linear", xlabel=label(choice.words(name), choice.unit(name), study.time_unit)
     )
     ax.set_ylabel(label(words, unit, study.time_unit, 28))
-    ax.set_ylim(*_window(y, marks, study.aim.sign))
+    if key == "goal":
+        ax.set_ylim(*_window(y, marks, study.aim.sign))
+    elif np.nanmax(y) > 50 * np.nanmin(y) > 0:
+        ax.set_yscale("log")
     if best == math.inf:
         notes.append("No finite value beats the limit, which the arrow marks.")
     if len(point.decisions.keys() - {name}):
         notes.append("The other decisions stay as chosen.")
-    return " ".join([f"{'Lower' if study.aim.sign > 0 else 'Higher'} is better.", *notes])
+    return " ".join([f"{'A lower' if study.aim.sign > 0 else 'A higher'} {choice.goal[0]} is better.", *notes])
 
 
 def _role(choice: Choice, chosen: bool) -> str:
-    if not choice.chosen.feasible:
-        return "Closest attempt"
     if not choice.tried.decisions:
         return "As planned"
+    if not choice.chosen.feasible:
+        return "Closest attempt"
     return "Recommended" if chosen else f"Best with {choice.screening}"
 
 
@@ -104,7 +116,7 @@ def contour(choice: Choice, ax: "Axes") -> str | None:
     names = [name for name in dict.fromkeys([*choice.levers, *point.decisions]) if name in point.decisions][:2]
     (x, log_x, whole_x), (y, log_y, whole_y) = (point.grid(name, 22) for name in names)
     with with_effort(Effort.ROUGH):
-        values, met = point.at({names[0]: x[None, :], names[1]: y[:, None]})
+        values, slack = point.at({names[0]: x[None, :], names[1]: y[:, None]})
     z = values["goal"] * scale(unit)
     known = z[np.isfinite(z)]
     if min(z.shape) < 2 or len(known) < 4 or np.ptp(known) <= 1e-6 * abs(known).max():
@@ -115,24 +127,27 @@ def contour(choice: Choice, ax: "Axes") -> str | None:
     loss = np.quantile(study.aim.sign * known, [0, 0.04, 0.12, 0.25, 0.42, 0.6, 0.8], method="lower")
     levels = np.unique(study.aim.sign * loss)
     levels = levels if len(levels) > 2 else np.linspace(known.min(), known.max(), 5)
-    digits = next((n for n in range(2, 12) if len({number(each, n) for each in levels}) == len(levels)), 12)
-    levels = floats([float(number(each, digits + 1).replace(",", "")) for each in levels])
-    colours = {"cmap": "Blues_r" if study.aim.sign > 0 else "Blues", "norm": BoundaryNorm(levels, 256, extend="both")}
+    digits = next((n for n in range(3, 15) if len({number(each, n) for each in levels}) == len(levels)), 15)
+    levels = floats([float(number(each, digits).replace(",", "")) for each in levels])
+    colours: Any = {
+        "cmap": "Blues_r" if study.aim.sign > 0 else "Blues",
+        "norm": BoundaryNorm(levels, 256, extend="both"),
+    }
     if whole_x or whole_y:
         bands: Any = ax.pcolormesh(x, y, z, shading="nearest", edgecolors="face", lw=0.3, **colours)
     else:
         bands = ax.contourf(x, y, z, levels, extend="both", **colours)
     bar = ax.figure.colorbar(bands, ax=ax, ticks=levels, pad=0.02)
-    bar.set_ticklabels([number(each, digits + 1) for each in levels], fontsize=9)
+    bar.set_ticklabels([number(each, digits) for each in levels], fontsize=9)
     bar.set_label(label(words, unit, study.time_unit, 28), parse_math=False)
-    if study.aim.subject_to and not met.all():
-        hatched = ax.contourf(x, y, 1.0 * ~met, [0.5, 1.5], colors="none", hatches=["//"])
+    if missed := slack.min() < 0:
+        hatched = ax.contourf(x, y, slack, [-2, 0], colors="none", hatches=["//"])
         hatched.set(edgecolor=RED, linewidth=0)
     at = [min(point.value(name), grid[-1]) for name, grid in zip(names, (x, y), strict=True)]
     ax.plot(*at, color=ORANGE, label=_role(choice, point is choice.chosen), **_DOT)
     across, up = (label(choice.words(name), choice.unit(name), study.time_unit, 28) for name in names)
     ax.set(xscale="log" if log_x else "linear", yscale="log" if log_y else "linear", xlabel=across, ylabel=up)
-    hatch = " Hatched plans miss a limit." if study.aim.subject_to and not met.all() else ""
+    hatch = " Hatched plans miss a limit." if missed else ""
     return f"Darker is better.{hatch}" + (" The other decisions stay as chosen." if len(point.decisions) > 2 else "")
 
 
@@ -186,16 +201,16 @@ def trade_off(choice: Choice, ax: "Axes") -> str | None:
 
 
 def sensitivity(choice: Choice, ax: "Axes") -> str | None:
-    """If the goal is only what screening takes, the inputs move the constraint instead."""
+    """Of the goal; or of a constraint, if that is missed or the goal is only what screening takes."""
     study, name, (words, unit) = choice.study, "goal", choice.goal
-    goal, *limits = ([n for n in sorted(each.names) if n in choice.chosen.measures] for _, each in study.aim.formulas())
-    if {"screen_cost", "screen_time"}.issuperset(goal) and any(limits):
-        name = next(filter(None, limits))[0]
+    only_screening = {"screen_cost", "screen_time", *study.settings} >= study.aim.formulas()[0][1].names
+    if choice.limited and (only_screening or not choice.chosen.feasible):
+        name = choice.limited[0]
         words, unit = MEASURES[name].words, MEASURES[name].unit
     middle, found, untried = choice.chosen.swings(name)
     moves = {path: np.nan_to_num(floats(ends) - middle, posinf=0, neginf=0) for path, ends in found.items()}
     sizes = {path: abs(each).max() for path, each in moves.items()}
-    paths = sorted((p for p in sizes if sizes[p] > 1e-4 * max(sizes.values())), key=lambda p: -sizes[p])[:7]
+    paths = sorted((p for p in sizes if sizes[p] > 3e-3 * max(sizes.values())), key=lambda p: -sizes[p])[:7]
     if not paths or sizes[paths[0]] < 1e-12 * abs(middle):
         return None
     for side, (way, colour) in enumerate((("Input lower", BLUE), ("Input higher", ORANGE))):
@@ -207,4 +222,4 @@ def sensitivity(choice: Choice, ax: "Axes") -> str | None:
     ax.set(ylim=(max(len(paths), 3) - 0.4, -0.6), xlabel=label(words, unit, study.time_unit, 28))
     ax.locator_params("x", nbins=3)
     left = f" To keep the report quick, {untried} inputs were not tried." if untried else ""
-    return f"The plan is kept, and one input at a time is 20% off (a temperature, 5 °C). The largest effects.{left}"
+    return f"The plan stays, and one input at a time is off by 20% (a temperature by 5\u00a0°C).{left}"

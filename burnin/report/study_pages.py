@@ -11,7 +11,7 @@ from burnin.criteria.measures import MEASURES
 from burnin.report import plots
 from burnin.report.curves import TOLD, Choice, Point, leaves
 from burnin.report.fit_page import fit_chart
-from burnin.report.page import Card, Chart, Listing, Page, Slider
+from burnin.report.page import Card, Chart, Listing, Page, Slider, unbroken
 from burnin.study.comparing import Comparison
 from burnin.study.describing import COLUMNS, Description
 from burnin.study.fitted import FittedPopulation
@@ -48,18 +48,19 @@ def plan_page(plan: Plan) -> Page:
         listings.append(Listing("Stage by stage", ["Stage", "Yield", "Cost per shipped unit"], stages))
     if found.get("sensitivity"):
         rows = [
-            [each["input"], *(f"{value:+.2f}" for value in (each["goal"], *each["decisions"].values()))]
+            [choice.words(each["input"]), *(f"{value:+.2f}" for value in (each["goal"], *each["decisions"].values()))]
             for each in found["sensitivity"]
         ]
         headings = ["Uncertain input", "Goal", *(f"Best {choice.words(name)}" for name in plan.decisions)]
         listings.append(Listing("What the uncertainty comes from (rank correlations)", headings, rows))
     spreads = ends | {key: found[f"{key}_interval"] for key in ("objective", "saving") if found}
     values, without = plan.decisions | plan.measures, plan.baseline_decisions | plan.baseline
+    kind = plan.screening if study.screen else "maintenance" if study.policy else "reliability"
     return Page(
-        kind=f"{plan.screening.capitalize() if study.screen else 'Maintenance' if study.policy else 'Reliability'} plan",
+        kind=f"{kind.capitalize()} plan",
         verdict=verdict,
         cards=list(_cards(choice, spreads, sure)),
-        notes=notes,
+        notes=[*_aim(study), *notes],
         charts=dict(_charts(choice)),
         listings=listings,
         warnings=plan.warnings,
@@ -99,12 +100,12 @@ def comparison_page(comparison: Comparison) -> Page:
         return "Each at its own best, and the best first." + " Red misses a limit." * (plots.RED in colours)
 
     rival = next((each for each in points if each.feasible and each.policy != points[0].policy), None)
-    lead = [_saving(choice, rival, names[points.index(rival)])] if rival else []
+    lead = [_saving(choice, rival, "the next policy")] if rival else []
     return Page(
         kind="Policy comparison",
         verdict=str(comparison),
         cards=[*lead, *_cards(choice, {}, "")][:4],
-        notes=["These figures take the inputs as exact."],
+        notes=[*_aim(study), "These figures take the inputs as exact."],
         charts={"ranking": Chart("The policies compared", draw), **dict(_charts(choice))},
         listings=[Listing("Ranking", ["Plan", _capital(words), "The best saves"], rows), _figures(choice, {}, "")],
         warnings=comparison.warnings,
@@ -158,6 +159,14 @@ def _shared(choice: Choice) -> dict[str, Any]:
     }
 
 
+def _aim(study: Study) -> list[str]:
+    """Nothing, if the verdict has told it all."""
+    aim = study.aim
+    limits = f" The limits are {' and '.join(aim.subject_to)}." if aim.subject_to else ""
+    told = aim.text in MEASURES and not limits
+    return [] if told else [f"The goal is to {'minimise' if aim.sign > 0 else 'maximise'} {aim.text}.{limits}"]
+
+
 def _capital(words: str) -> str:
     return sentence(words)[:-1]
 
@@ -184,7 +193,7 @@ def _cards(choice: Choice, spreads: Mapping[str, Sequence[float]], sure: str) ->
     study, point, without = choice.study, choice.chosen, f"no {choice.screening}"
 
     def spread(name: str, unit: str) -> list[str]:
-        return [f"{sure}: {_span(spreads[name], unit)}"] if name in spreads and point is choice.tried else []
+        return [f"{sure}: {unbroken(_span(spreads[name], unit))}"] if name in spreads and point is choice.tried else []
 
     if point.screened and point.feasible:
         card = _saving(choice, choice.baseline, without)
@@ -193,8 +202,7 @@ def _cards(choice: Choice, spreads: Mapping[str, Sequence[float]], sure: str) ->
         )
     elif study.screen and point.feasible:
         yield Card(f"Saving from {choice.screening}", "None", ["it does not pay"])
-    others = [name for _, each in study.aim.formulas()[1:] for name in sorted(each.names)]
-    others += ["field_ppm", "availability", *["screen_yield"] * point.screened, "mean_residual_life"]
+    others = [*choice.limited, "field_ppm", "availability", *["screen_yield"] * point.screened, "mean_residual_life"]
     figures = {"objective": (*choice.goal, point.objective, choice.baseline.objective)}
     for name in (each for each in others if each in point.measures and each != study.aim.text):
         before = choice.baseline.measures.get(name, math.nan)
@@ -219,8 +227,9 @@ def _figures(choice: Choice, ends: Mapping[str, Sequence[float]], sure: str) -> 
 
 def _charts(choice: Choice) -> Iterator[tuple[str, Chart]]:
     study = choice.study
+    words = choice.goal[0] if (key := plots.plotted(choice)) == "goal" else MEASURES[key].words
     for name in choice.levers:
-        title = f"{_capital(choice.goal[0])} against {choice.words(name)}"
+        title = f"{_capital(words)} against {choice.words(name)}"
         yield name, Chart(title, partial(plots.goal_curve, choice, name))
     if len(choice.tried.decisions) > 1:
         yield "contour", Chart("Two decisions together", partial(plots.contour, choice))
@@ -230,29 +239,30 @@ def _charts(choice: Choice) -> Iterator[tuple[str, Chart]]:
         yield "trade_off", Chart("Cost against field failures", partial(plots.trade_off, choice))
     if isinstance(study.population, FittedPopulation):
         yield "fit", fit_chart(study.population.fit, study.time_unit)
-    yield "sensitivity", Chart("Sensitivity: what if an input is wrong?", partial(plots.sensitivity, choice))
+    yield "sensitivity", Chart("Sensitivity to the inputs", partial(plots.sensitivity, choice))
 
 
 def _slider(choice: Choice) -> Slider | None:
     if (sweep := choice.first) is None:
         return None
     (name, point), study, (words, unit) = next(iter(choice.levers.items())), choice.study, choice.goal
-    told = [each for each in TOLD if each in sweep.values and each != study.aim.text]
+    told = [each for each in dict.fromkeys([*choice.limited, *TOLD]) if each in sweep.values and each != study.aim.text]
     told = [each for each in told if point.screened or not each.startswith("screen_")]
-    stops = []
+    key, stops = plots.plotted(choice), []
+    heights = sweep.values[key] * plots.scale(unit if key == "goal" else MEASURES[key].unit)
+    rival = "closest attempt" if not choice.chosen.feasible else "recommendation" if point.decisions else "plan"
+    rival = f"no {choice.screening}" if point is not choice.chosen else f"the {rival}"
     for i, (x, goal) in enumerate(zip(sweep.x, sweep.values["goal"], strict=True)):
         loss = study.aim.sign * (goal - choice.chosen.objective)
         change = f"{quantity(abs(loss), unit, study.time_unit)} {'worse' if loss > 0 else 'better'} than"
         change = "The same as" if abs(loss) <= 1e-9 * abs(goal) else change
-        note = f"{change} the {'recommendation' if choice.chosen.feasible else 'closest attempt'}."
-        missed = bool(study.aim.subject_to) and not sweep.met[i]
         stops.append(
             {
-                "at": (x, goal * plots.scale(unit)),
+                "at": (x, heights[i]),
                 "value": quantity(x, choice.unit(name), study.time_unit, 4),
                 "texts": [quantity(goal, unit, study.time_unit, 4)]
                 + [quantity(sweep.values[each][i], MEASURES[each].unit, "", 4) for each in told],
-                "note": ("" if math.isnan(loss) else note) + " It misses a limit." * missed,
+                "note": ("" if math.isnan(loss) else f"{change} {rival}.") + " It misses a limit." * (not sweep.met[i]),
             }
         )
     labels = [_capital(each) for each in (words, *(MEASURES[each].words for each in told))]
@@ -265,11 +275,8 @@ def inputs_of(study: Study) -> Iterator[tuple[str, str]]:
     for path, value in leaves(study):
         if path.startswith(told) or path in ("format", "title") or path.endswith(".name"):
             continue
-        if isinstance(value, Range | Choices):
-            keys = dict(value.__repr_args__()).items()
-            yield path, "open: " + ", ".join(f"{key} {_spelt(each)}" for key, each in keys)
-        elif not isinstance(value, Table):
-            yield path, _spelt(value)
+        if isinstance(value, Range | Choices) or not isinstance(value, Table):
+            yield path, spelt(value)
         elif kind := getattr(value, "kind", None):
             yield path, kind
         elif "." in path and type(value).__name__ != "Component":
@@ -280,9 +287,13 @@ def inputs_of(study: Study) -> Iterator[tuple[str, str]]:
         yield f"fitted {fit.model}", ", ".join(f"{name} {number(x, 6)}" for name, x in fit.parameters.items())
 
 
-def _spelt(value: Any) -> str:
+def spelt(value: Any) -> str:
+    if isinstance(value, Choices):
+        return f"one of {spelt(value.choices)}"
+    if isinstance(value, Range):
+        return f"from {spelt(value.min)} to {spelt(value.max)}" + (f" in steps of {value.step:g}" if value.step else "")
     if isinstance(value, tuple):
-        return ", ".join(map(_spelt, value))
+        return ", ".join(map(spelt, value))
     if hasattr(value, "to_dict"):
         return f"a {type(value).__name__}"
     return f"{value:.15g}" if isinstance(value, float) else str(getattr(value, "name", value))

@@ -27,7 +27,13 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 #: For each class of result, the module whose function NAME_page lays it out.
-_PAGES = {"Plan": "study_pages", "Comparison": "study_pages", "Description": "study_pages", "Fit": "fit_page"}
+_PAGES = {
+    "Plan": "study_pages",
+    "Comparison": "study_pages",
+    "Description": "study_pages",
+    "Fit": "fit_page",
+    "Allocation": "allocation_page",
+}
 
 
 def check_target(path: str | os.PathLike[str], inputs: Iterable[object] = ()) -> None:
@@ -56,7 +62,8 @@ def write(result: object, path: str | os.PathLike[str], command: str = "", files
     check_target(path, read)
     from burnin.report import canvas
 
-    charts, places = {}, []
+    charts: dict[str, dict[str, str]] = {}
+    places = []
     with _calmly():
         slider = page.slider()
         for name, chart in page.charts.items():
@@ -78,8 +85,8 @@ def write(result: object, path: str | os.PathLike[str], command: str = "", files
             if slider and places
             else [],
             command=command,
-            digests={each.name: hashlib.sha256(each.read_bytes()).hexdigest() for each in read},
-            texts={each.name: read_text(each) for each in read if each.suffix.lower() == ".toml"},
+            digests={each.as_posix(): hashlib.sha256(each.read_bytes()).hexdigest() for each in read},
+            texts={each.as_posix(): read_text(each) for each in read if each.suffix.lower() == ".toml"},
             versions=", ".join([f"burnin {__version__}", f"Python {platform.python_version()}", *versions]),
         )
     )

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from typing import Any, Literal
 
+from burnin.showing import Showable
 from burnin.study.line import Line
 from burnin.study.study import FORMAT
 from burnin.tables.strict_json import strict
@@ -11,7 +12,7 @@ from burnin.wording import number
 
 
 @dataclass(frozen=True, kw_only=True)
-class Allocation:
+class Allocation(Showable):
     """Each product's plan and oven, and each oven's use. Money is for the whole volume; `print` gives the verdict.
 
     `status` is "feasible" if the time ran out before the gap was met. If it is "infeasible", each entry of `relax`
