@@ -105,6 +105,10 @@ def _step_whole(landscape: Landscape, best: Candidate) -> Candidate:
     free = _continuous(landscape)
     for number, axis in enumerate(landscape.axes):
         stride, others = 1.0, [other for other in range(len(landscape.axes)) if other != number]
+        if axis.whole and axis.endless:
+            # Striding to infinity would take dozens of descents.
+            best = best_of([best, _descend(landscape, landscape.along(best, number))])
+            stride = float(best.x[number] < 1e6)
         while axis.whole and stride >= 1:
             moves = []
             for x in {np.clip(best.x[number] + side * stride, axis.low, axis.high) for side in (-1, 1)}:
