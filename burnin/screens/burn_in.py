@@ -139,7 +139,8 @@ class BurnIn(Screen):
         if self.on_failure == "repair-minor" and all("catastrophic_probability" not in u.traits for u in typical):
             yield "every failure counts as catastrophic, so none is repaired. Set catastrophic_probability."
         aged = [self.oven(units).field_time(self.stay(units)) for units in typical]
-        if laws and all(np.all(time < self.stay(units)) for units, time in zip(typical, aged, strict=True)):
+        slower = np.broadcast_arrays(*(time < self.stay(units) for units, time in zip(typical, aged, strict=True)))
+        if laws and np.all(slower, axis=0).any():
             yield "the oven ages units more slowly than the field does. Check that use and stress are not swapped."
         for part, units, time in zip(entering.parts, typical, aged, strict=True):
             whole = units.life.increment(units.age, floats(HUGE))
