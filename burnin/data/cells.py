@@ -23,7 +23,7 @@ Cells: TypeAlias = Any  # a pyarrow array; the library has no type hints
 _BLANKS = ["", "*", ".", "-", "--", "\u2013", "\u2014", "NA", "N/A", "n/a", "na", "NaN", "nan", "NaT"]
 _BLANKS += ["NULL", "null", "None", "none"]
 #: Ends the text of a cell that was stored as a number, so that its point is never taken for a thousands mark.
-_STORED = "e+0"
+STORED = "e+0"
 _EITHER = r"[+-]?\d+(\.\d+)?e[+-]?\d+|[+-]?inf(inity)?"
 _NUMBER = {
     mark: rf"(?i)^([+-]?((\d+|[1-9]\d{{0,2}}([{other} ']\d{{3}})+)([{mark}]\d*)?|[{mark}]\d+)(e[+-]?\d+)?|{_EITHER})$"
@@ -44,7 +44,7 @@ def plain(text: str) -> str:
 
 def word(text: str) -> str:
     """One spelling for the ways to type a label: "Failed." is "failed", and "1.0" is "1"."""
-    text = plain(text).removesuffix(_STORED)
+    text = plain(text).removesuffix(STORED)
     if re.fullmatch(r"[+-]?\d{1,15}([.,]0*)?(e[+]?0+)?", text):
         return str(int(float(text.replace(",", "."))))
     return " ".join(re.sub(r"(?<!\d)[_.!'\"-]|[_.-](?!\d)", " ", text).split())
@@ -56,7 +56,7 @@ def as_text(values: Iterable[object]) -> Cells:
     def text(value: object) -> str:
         if isinstance(value, float) and np.isfinite(value):
             written = str(int(value)) if value.is_integer() else str(value)
-            return written + _STORED if "." in written and "e" not in written else written
+            return written + STORED if "." in written and "e" not in written else written
         return "" if value is None else str(value)
 
     return pa.array([value if isinstance(value, str) else text(value) for value in values], pa.string())
@@ -148,7 +148,7 @@ class Column:
     def refuse(self, wrong: Flags, problem: str) -> None:
         if wrong.any():
             first = int(np.argmax(wrong))
-            text = self.text[first].as_py().removesuffix(_STORED)
+            text = self.text[first].as_py().removesuffix(STORED)
             value = shown(" ".join(text.split())) if text else "an empty cell"
             raise InputError(f"{value} {problem}", f"{self.origin.row_word} {self.rows[first]}", self.heading)
 
@@ -157,7 +157,7 @@ class Column:
         with suppress(pa.ArrowInvalid):
             if (values := self._plainly()) is not None:
                 return values
-        point, comma = self._readings
+        point, comma = self.readings
         if origin.decimal:
             chosen, other = (point, comma) if origin.decimal == "." else (comma, point)
             self.refuse(np.isnan(chosen) & ~np.isnan(other), f'does not have the decimal mark "{origin.decimal}".')
@@ -194,7 +194,7 @@ class Column:
         return _floats(pc.replace_substring(text, ",", ".") if mark else text)
 
     @cached_property
-    def _readings(self) -> tuple[Array, Array]:
+    def readings(self) -> tuple[Array, Array]:
         """The numbers if the decimal mark is a point, and if it is a comma; NaN where that makes no sense."""
         text = self.text
         if not pc.all(pc.string_is_ascii(text)).as_py():
@@ -219,7 +219,7 @@ class Column:
         """The decimal marks that some cell can only be read with."""
         if not self.is_text:
             return set()
-        point, comma = map(np.isnan, self._readings)
+        point, comma = map(np.isnan, self.readings)
         return {mark for mark, only in ((".", comma & ~point), (",", point & ~comma)) if only.any()}
 
 

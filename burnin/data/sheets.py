@@ -42,7 +42,7 @@ def read_table(
     elif not isinstance(source, str | os.PathLike):
         raise InputError(f"{shown(source)} is not a table. Give a file's path, or a DataFrame.")
     elif (raw := read_bytes(Path(source), MEGABYTES)).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        columns, sheet = _headed(_of_workbook(raw, sheet, rating), rating), None
+        columns, sheet = _headed(of_workbook(raw, sheet, rating), rating), None
     elif raw.startswith(b"PAR1"):
         columns = _of_parquet(raw)
     else:
@@ -102,7 +102,7 @@ def _of_parquet(raw: bytes) -> list[Column]:
     return [replace(each, rows=rows) for each in _of_frame(frame)]
 
 
-def _of_workbook(raw: bytes, wanted: str | None, rating: Rating) -> list[Column]:
+def of_workbook(raw: bytes, wanted: str | None, rating: Rating) -> list[Column]:
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     def read(name: str) -> list[Column]:

@@ -14,6 +14,7 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1251", "cp1253", "cp932", "cp949", "gb18030", "big5"]
 _SAMPLE = 1 << 16
+UTF_8 = "utf-8", "strict"
 
 
 def read_text(path: Path) -> str:
@@ -39,7 +40,7 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
 def decode(raw: bytes, encoding: str | None = None) -> str:
     """Text with plain line ends. Digits and separators read the same in every code page that may be guessed."""
     try:
-        text = raw.decode(encoding) if encoding else _guessed(raw)
+        text = raw.decode(encoding) if encoding else raw.decode(*codec_of(raw))
     except LookupError:
         raise InputError(f'unknown encoding "{encoding}". Give one such as utf-8, cp1252 or cp932.') from None
     except ValueError:
@@ -50,15 +51,17 @@ def decode(raw: bytes, encoding: str | None = None) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def _guessed(raw: bytes) -> str:
+def codec_of(raw: bytes) -> tuple[str, str]:
+    """The likely encoding, and the name of the way to handle bytes that do not fit it."""
     for mark, encoding in _MARKS.items():
         if raw.startswith(mark):
-            return raw.decode(encoding)
+            return encoding, "strict"
     even, odd = (raw[start:_SAMPLE:2].count(0) for start in (0, 1))
     if abs(even - odd) > len(raw[:_SAMPLE]) / 4:
-        return raw.decode("utf-16-le" if odd > even else "utf-16-be")
+        return "utf-16-le" if odd > even else "utf-16-be", "strict"
     try:
-        return raw.decode()
+        raw.decode()
+        return UTF_8
     except UnicodeDecodeError as error:
         sample = raw[raw.rfind(b"\n", 0, error.start) + 1 :][:_SAMPLE]
     # Statistics cannot place a few lone accents; other scripts come in runs.
@@ -66,6 +69,13 @@ def _guessed(raw: bytes) -> str:
         from charset_normalizer import from_bytes
 
         if best := from_bytes(sample.rpartition(b"\n")[0] or sample, cp_isolation=_CODE_PAGES).best():
-            return raw.decode(best.encoding, errors="replace")
-    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(128, 256)}
-    return re.sub("[\udc80-\udcff]", lambda stray: strays[ord(stray[0])], raw.decode(errors="surrogateescape"))
+            return best.encoding, "replace"
+    return "utf-8", "burnin-cp1252"
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("burnin-cp1252", _as_cp1252)
