@@ -22,8 +22,8 @@ def spread(function: Callable[[T], R], pieces: Iterable[T], doing: str, total: i
     return counted(_runner.get()(function, pieces), doing, total)
 
 
-def counted(items: Iterable[T], doing: str, total: int | None) -> Iterator[T]:
-    """The items as they are, with their progress told. Work inside an item tells nothing."""
+def counted(items: Iterable[T], doing: str, total: int | None, size: Callable[[T], int] | None = None) -> Iterator[T]:
+    """The items as they are, with their progress told by number or `size`. Work inside an item tells nothing."""
     listener, iterator, done = _listener.get(), iter(items), 0
     while True:
         if listener:
@@ -34,7 +34,7 @@ def counted(items: Iterable[T], doing: str, total: int | None) -> Iterator[T]:
             except StopIteration:
                 return
         yield item
-        done += 1
+        done += size(item) if size else 1
 
 
 @contextmanager

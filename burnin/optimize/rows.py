@@ -20,7 +20,7 @@ Rows: TypeAlias = Callable[[Index], Callable[[Array], Array]]
 
 @dataclass(frozen=True)
 class Optima:
-    """Where `unsure`, a row has rival dips or no feasible point in sight, and needs the full search."""
+    """Where `unsure`, a row needs the full search: it has rival dips, no feasible point, or a dip below the grid."""
 
     x: Array
     endless: Flags
@@ -37,7 +37,7 @@ def solve_rows(problem: Rows, axis: Axis, stretch: Array) -> Optima:
     x, least = grid[best, every], values[best, every]
     if len(grid) == axis.count:
         return Optima(x, every < 0, ~np.isfinite(least))
-    unsure = ~np.isfinite(least) | _rivalled(values, least) | axis.whole
+    unsure = ~np.isfinite(least) | _rivalled(values, least) | axis.whole | (best == 1)
     low, high = grid[np.maximum(best - 1, 0), every], grid[np.minimum(best + 1, last), every]
     inside, level = (best > 0) & (best < last) & ~unsure, values[last] <= least + TIE * np.abs(least)
     for rounds, steps in ((0, (0.05, 0.01, 0.002)), (4, (0.002, 0.002))):

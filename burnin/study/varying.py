@@ -34,7 +34,7 @@ def varied(study: Study, values: Mapping[str, Any], source: str = "") -> Study:
     """A checked copy, with the values put in at their `--set` paths."""
     keys = _Keys(study)
     override(keys, values, source)
-    copy: Study = _together(keys, lambda table, keys: type(table)(**keys))
+    copy: Study = _together(keys, _checked)
     return copy
 
 
@@ -78,7 +78,7 @@ def _apart(value: Any) -> Any:
     return _Keys(value) if isinstance(value, Table) else value
 
 
-def _together(value: Any, build: Callable[[Table, dict[str, Any]], Table]) -> Any:
+def _together(value: Any, build: Callable[[Table, dict[str, Any]], Any]) -> Any:
     """A table in which nothing has changed is kept, with whatever it has computed."""
     if isinstance(value, list):
         return tuple(_together(each, build) for each in value)
@@ -107,6 +107,12 @@ def _walk(versions: Sequence[Any], leaf: Callable[[Sequence[Any]], Any]) -> Any:
 
 def _same(a: Any, b: Any) -> bool:
     return a is b or (isinstance(a, tuple) and isinstance(b, tuple) and len(a) == len(b) and all(map(_same, a, b)))
+
+
+def _checked(table: Table, keys: dict[str, Any]) -> Any:
+    """A table that is given another family, kind or model is left for the table above it to build."""
+    tags = {"family", "kind", "model"}.intersection(keys).difference(type(table).model_fields)
+    return keys if tags and not isinstance(table, Study) else type(table)(**keys)
 
 
 def _unchecked(table: Table, keys: dict[str, Any]) -> Table:

@@ -36,6 +36,7 @@ RANGES = {
     "burn_in.cost_per_time": (1e-3, 1),
     "mission.duration": (100, 2e4),
 }
+HEAT = {"model": "arrhenius", "activation_energy_ev": 0.7, "use_temperature_c": 55, "stress_temperature_c": 125}
 BLOCKS = {"kind": "block-replacement", "interval": between(0, np.inf), "planned_cost": 0.7, "failure_cost": 5}
 
 
@@ -48,6 +49,13 @@ BLOCKS = {"kind": "block-replacement", "interval": between(0, np.inf), "planned_
         (BOARD.replaced(screen=[{**OVEN, "duration": 24}]), RANGES),
         (FLEET, {"population.life.shape": (0.6, 3), "age_replacement.failure_cost": (0.5, 20)}),
         (FLEET.replaced(policy=[AGE, BLOCKS]), {"block_replacement.planned_cost": (0.3, 3)}),
+        (FLEET.replaced(policy=[{**AGE, "failure_cost": 0}]), {"population.life.shape": (1.5, 3)}),
+        (FLEET.replaced(policy=[{**AGE, "planned_cost": 0}]), {"population.life.shape": (1.5, 3)}),
+        (BOARD.replaced(mission={"duration": 100}, screen=[OVEN]), {"mission.duration": (10, 100)}),
+        (
+            BOARD.replaced(screen=[{**OVEN, "acceleration": HEAT}]),
+            {"burn_in.acceleration.stress_temperature_c": (45, 150)},
+        ),
         (FLEET.replaced(population={"life": gamma(3, 1)}), {"population.life.shape": (0.6, 9)}),
         (
             FLEET.replaced(population={"life": weibull(3, 1), "frailty": gamma(4, 4)}),
@@ -63,6 +71,7 @@ def test_every_row_is_what_plan_gives(study, ranges):
         assert (found["status"], found.get("policy", plan.policy)) == (plan.status, plan.policy)
         assert found.get("worthwhile", False) == plan.worthwhile
         assert found["objective"] == close(plan.objective, 1e-7)
+        assert found["message"] == " ".join(plan.warnings)
         for name, value in (plan.decisions | plan.measures).items():
             assert found[name] == pytest.approx(value, rel=1e-4, abs=1e-6), name
 
@@ -100,6 +109,35 @@ def test_text_cells_and_counts():
 def test_columns_that_would_spoil_every_row(columns, words):
     with pytest.raises(burnin.InputError, match=words):
         burnin.batch(FLEET, pd.DataFrame([[2.0] * len(columns)], columns=columns))
+
+
+def test_a_measure_that_only_a_late_row_defines_gets_its_column():
+    downtimes = np.append(np.zeros(3000), [5, 6, 7, 8])
+    found = burnin.batch(FLEET, pd.DataFrame({"age_replacement.failure_downtime": downtimes}))
+    last = burnin.plan(varied(FLEET, {"age_replacement.failure_downtime": 8}))
+    assert found["availability"].iloc[-1] == close(last.measures["availability"])
+    assert found["availability"].isna().sum() == 3000
+
+
+def test_cells_that_change_more_than_a_number():
+    rows = {
+        "population.life.family": ["gamma", "weibull", "weibull", "cauchy", "weibull"],
+        "age_replacement.age": ["{min=0,max=inf}", "inf", "300", "300", [1, 2]],
+    }
+    found = burnin.batch(FLEET, pd.DataFrame(rows))
+    assert list(found["status"]) == ["optimal", "evaluated", "evaluated", "error", "error"]
+    assert found["cost_rate"][0] == close(burnin.plan(FLEET.replaced(population={"life": gamma(2.5, 1e-3)})).objective)
+    assert found["cost_rate"][1] == close(5 / 1000 / special.gamma(1.4))
+
+
+def test_a_robust_choice_is_kept():
+    inputs = {"population.life.scale": {"family": "lognormal", "mu": 6.5, "sigma": 0.5}}
+    study = FLEET.replaced(uncertainty={"inputs": inputs, "choose": "average", "scenarios": 40})
+    found = burnin.batch(study, pd.DataFrame({"age_replacement.failure_cost": [5], "uncertainty.seed": [3]}))
+    assert (
+        found["age_replacement.age"][0]
+        == burnin.plan(varied(study, {"uncertainty.seed": 3})).decisions["age_replacement.age"]
+    )
 
 
 def test_no_rows():
