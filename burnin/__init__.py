@@ -75,11 +75,13 @@ __all__ = [
     "load_fit",
     "load_line",
     "load_study",
+    "parallel",
     "plan",
     "simulate",
 ]
 
 _HOMES = {
+    "cluster": "parallel",
     "criteria.mission": "Mission",
     "criteria.policy": "Cycle Fleet Period Policy",
     "criteria.risk": "Risk",
@@ -123,6 +125,7 @@ _HOMES = {
 }
 
 if TYPE_CHECKING:
+    from burnin.cluster import parallel
     from burnin.criteria.mission import Mission
     from burnin.criteria.policy import Cycle, Fleet, Period, Policy
     from burnin.criteria.risk import Risk

@@ -15,6 +15,7 @@ from burnin.cli.fit import fit
 from burnin.cli.output import AsJson, show
 from burnin.cli.progress import showing_progress
 from burnin.cli.reporting import ReportPath, check_report, files_of, write_report
+from burnin.cluster import parallel
 from burnin.errors import InputError, located
 
 if TYPE_CHECKING:
@@ -30,6 +31,8 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="PATH=VALUE", help="Override a key, as in --set mission.duration=100. Repeatable."),
 ]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Share the work among N processes. Needs burnin[dask].")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler.")]
 
 
 def _version(wanted: bool) -> None:
@@ -46,7 +49,14 @@ def _top(
 
 
 @app.command()
-def plan(study: StudyPath, overrides: Overrides = None, report: ReportPath = None, as_json: AsJson = False) -> None:
+def plan(
+    study: StudyPath,
+    overrides: Overrides = None,
+    report: ReportPath = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    as_json: AsJson = False,
+) -> None:
     """Choose a study's open decisions, or evaluate it if none is open."""
     from burnin.report.terminal import plan_view
     from burnin.study import planning
@@ -54,7 +64,7 @@ def plan(study: StudyPath, overrides: Overrides = None, report: ReportPath = Non
     files = list(files_of(study, overrides)) if report else []
     check_report(report, *files)
     loaded = _load(study, overrides)
-    with located(str(study)), showing_progress():
+    with parallel(workers, scheduler), located(str(study)), showing_progress():
         result = planning.plan(loaded)
     write_report(report, result, *files)
     show(result.to_dict(), plan_view(result), as_json)

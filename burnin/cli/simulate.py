@@ -4,8 +4,10 @@ from typing import Annotated
 
 import typer
 
-from burnin.cli.commands import INFEASIBLE, Overrides, StudyPath, _load, app
+from burnin.cli.commands import INFEASIBLE, Overrides, Scheduler, StudyPath, Workers, _load, app
 from burnin.cli.output import AsJson, show
+from burnin.cli.progress import showing_progress
+from burnin.cluster import parallel
 from burnin.errors import InputError, located
 
 
@@ -15,6 +17,8 @@ def simulate(
     units: Annotated[str, typer.Option(metavar="N", help="How many units to start, as in 50000 or 1e6.")] = "100000",
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same result.")] = 0,
     overrides: Overrides = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     as_json: AsJson = False,
 ) -> None:
     """Check a study's plan by playing it unit by unit."""
@@ -27,7 +31,7 @@ def simulate(
         raise InputError(f'"{units}" is not a number. Write it like 50000 or 1e6.', "--units") from None
     size, start = simulating.whole(count, 2, "--units"), simulating.whole(seed, 0, "--seed")
     loaded = _load(study, overrides)
-    with located(str(study)):
+    with parallel(workers, scheduler), located(str(study)), showing_progress():
         result = simulating.simulate(loaded, units=size, seed=start)
     show(result.to_dict(), simulation_view(result), as_json)
     if not result.feasible:

@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any
 
@@ -13,6 +14,7 @@ from burnin.criteria.measures import MEASURES
 from burnin.criteria.risk import Risk
 from burnin.criteria.usage import use
 from burnin.errors import AccuracyWarning, InputError
+from burnin.jobs import spread
 from burnin.numerics.arrays import Values, quietly
 from burnin.optimize.search import Solution
 from burnin.populations.work_scale import Scale
@@ -20,7 +22,7 @@ from burnin.simulation.chance import Unplayable
 from burnin.simulation.estimates import estimate
 from burnin.simulation.factory import Factory
 from burnin.simulation.judging import Expected, judged
-from burnin.simulation.process import Process, blocks, play_block
+from burnin.simulation.process import BLOCK, Process, blocks, play_block
 from burnin.simulation.tally import SHIPS, Column, Tally
 from burnin.study.figures import Figures
 from burnin.study.planning import best
@@ -86,8 +88,10 @@ def simulate(study: Study, *, units: int = 100_000, seed: int = 0) -> Simulation
         figures, notes = _playable(chosen)
         process, tally = process_of(figures), Tally()
         try:
-            for size, stream in blocks(units, seed):
-                tally += play_block(process, size, stream, tally.skipped)
+            # Blocks are drawn lazily, so later ones leave out the jobs that earlier ones could not play.
+            pieces = ((size, stream, tally.skipped) for size, stream in blocks(units, seed))
+            for part in spread(partial(_played, process), pieces, "Simulating", math.ceil(units / BLOCK)):
+                tally += part
         except Unplayable as reason:
             raise InputError(f"the plan cannot be simulated: {reason}. Choose a milder screen.", "screen") from None
         measures, missing = _compared(figures, process, tally)
@@ -107,6 +111,10 @@ def simulate(study: Study, *, units: int = 100_000, seed: int = 0) -> Simulation
         not_simulated=missing,
         warnings=notes,
     )
+
+
+def _played(process: Process, piece: tuple[Any, ...]) -> Tally:
+    return play_block(process, *piece)
 
 
 def process_of(figures: Figures) -> Process:
