@@ -16,8 +16,14 @@ lint: .venv/has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-benchmark: .venv/has-burnin
-	$(BIN)/python -m benchmarks.run
+benchmark: .venv-rivals/ready
+	.venv-rivals/bin/python -m benchmarks
+
+# The rivals pin older libraries, so they get an environment of their own.
+.venv-rivals/ready: pyproject.toml
+	$(PYTHON) -m venv .venv-rivals
+	.venv-rivals/bin/python -m pip install --quiet --disable-pip-version-check --editable '.[rivals]'
+	@touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -1,1 +1,1 @@
-"""burnin against the scripts that an engineer would otherwise write. Run with `make benchmark`."""
+"""burnin beside its rivals, and beside the scripts that an engineer would otherwise write: `make benchmark`."""

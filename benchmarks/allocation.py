@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.run import in_own_process
+from benchmarks.plans import in_own_process
 
 PRODUCTS, OVENS, GAP, MOST_MB = 200, 10, 1e-3, 1000
 
 
-def simulated_line(seed, **limits):
+def simulated_line(seed, products=PRODUCTS, **limits):
     """Each product fits about seven ovens, for 1 to 21 shifts. Every oven is too small for what would pay."""
     import burnin
 
@@ -33,11 +33,11 @@ def simulated_line(seed, **limits):
         own = {"max_ppm": 1e5 * weak["weight"]} if rng.random() < 0.1 else {}
         return {"name": name, "study": study, "volume": round(between(500, 2e4)), "slots": rng.integers(1, 4), **own}
 
-    names = [f"p{number}" for number in range(PRODUCTS)]
+    names = [f"p{number}" for number in range(products)]
     ovens = [
         {
             "name": f"oven{number}",
-            "slots": round(between(1.5e4, 4e4)),
+            "slots": round(between(1.5e4, 4e4) * products / PRODUCTS),
             "hours": 168,
             "temperature_c": 105 + 30 * number / (OVENS - 1),
             "cost_per_time": between(0.004, 0.012),

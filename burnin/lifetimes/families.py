@@ -86,7 +86,7 @@ class Weibull(Invertible):
             return None
         end, mean = self._cumulative_hazard(age + t), self.scale * special.gamma(1 + power)
         if not age.any():
-            return np.where(end > 1e-17, mean * special.gammainc(power, end), t)
+            return _weibull_time(floats(power), end, t, mean)
         early, late = (special.gammainc(power, h) for h in (spent, end))
         if (early > 0.5).any():
             above = special.gammaincc(power, spent), special.gammaincc(power, end)
@@ -313,6 +313,21 @@ class Never(Table, Lifetime):
 
     def residual_life(self, age: Array) -> Array:
         return np.full_like(age, np.inf)
+
+
+def _weibull_time(power: Array, spent: Array, t: Array, mean: Array) -> Array:
+    """The mean time that a new unit works by t. On a fleet, Kummer's series is far quicker than gammainc."""
+    if spent.size < 1000:
+        return np.where(spent > 1e-17, mean * special.gammainc(power, spent), t)
+    early, total = np.minimum(spent, 0.5), np.ones_like(spent)
+    for n in range(14, 0, -1):
+        total *= early
+        total *= 1 / (power + n)
+        total += 1
+    lived = np.where(spent <= 0.5, t * np.exp(-early) * total, mean)
+    rest = ~((spent <= 0.5) | (spent > 45 + 3 * power))
+    lived[rest] *= special.gammainc(np.broadcast_to(power, rest.shape)[rest], spent[rest])
+    return lived
 
 
 def log_poisson_at_most(count: Values, mean: Array) -> Array:

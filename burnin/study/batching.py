@@ -27,7 +27,7 @@ from burnin.study.study import Study, checked
 from burnin.study.varying import NotArrays, varied, with_columns
 
 #: Rows are planned this many at a time, which bounds the memory; and so few where each needs numerical integrals.
-BLOCK, _SMALL_BLOCK = 2048, 128
+BLOCK, _SMALL_BLOCK = 8192, 128
 _FEWEST_TOGETHER = 4
 _QUICK_POLICIES = ("age-replacement", "periodic-replacement", "run-to-failure")
 

@@ -1,4 +1,4 @@
-"""Time each case both ways in one run, check that the answers agree, and print ratios and peak memory."""
+"""Plans beside a plain SciPy script, with a check that the answers agree: python -m benchmarks.plans"""
 
 import math
 import resource
