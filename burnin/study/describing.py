@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from burnin.errors import AccuracyWarning
-from burnin.numerics.arrays import Array, floats
+from burnin.numerics.arrays import Array, floats, quietly
 from burnin.populations.mixture import Mixture
 from burnin.populations.shape import HazardShape
 from burnin.showing import Showable
@@ -57,7 +57,8 @@ def describe(study: Study, at: ArrayLike | None = None) -> Description:
 
 
 def _decades(population: Mixture) -> Array:
-    last = int(np.floor(np.log10(population.time_scales()[1]) + 0.5))
+    with quietly():
+        last = int(np.floor(np.log10(population.time_scales()[1]) + 0.5))
     ages = 10.0 ** np.arange(last - 6, last + 2)
     ages = ages[ages >= 1] if population.in_cycles else ages
     return np.append(0.0, ages[population.cumulative_hazard(ages) < 30])
