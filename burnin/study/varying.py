@@ -7,8 +7,9 @@ import numpy as np
 
 from burnin.criteria.mission import Mission
 from burnin.lifetimes.families import Exponential, Gamma, LogLogistic, Lognormal, Weibull
+from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, floats
-from burnin.populations.population import Component
+from burnin.populations.population import Component, Population
 from burnin.study.overrides import override
 from burnin.study.study import Study
 from burnin.tables.decisions import Adjustable
@@ -127,10 +128,11 @@ def _takes(table: Table, key: str, value: Any) -> bool:
     if key not in type(table).model_fields or isinstance(value, dict):
         return False
     if isinstance(table, Study):
-        plain = not table.lot and not any(each.per_mission for each in table.policy)
+        plain = not table.lot and not table.population.in_cycles and not any(each.per_mission for each in table.policy)
         return plain and not (key == "population" and table.field_shocks)
     if not isinstance(value, np.ndarray | float):
-        return key in ("life", "component", "acceleration") and getattr(table, "frailty", None) is None
+        built = isinstance(table, Lifetime) and not isinstance(table, Population)
+        return key in ("life", "component", "acceleration") and getattr(table, "frailty", None) is None and not built
     if isinstance(table, Component | Mission):
         return key in ("weight", *_MISSION_KEYS)
     return isinstance(table, (Adjustable, *_FAMILIES)) and bool(np.isfinite(value).all())
