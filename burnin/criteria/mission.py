@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, floats, leading, weighted
+from burnin.numerics.arrays import Array, floats, weighted
 from burnin.numerics.formula import formula
 from burnin.numerics.quadrature import integral
 from burnin.populations.mixture import Mixture
@@ -15,9 +15,6 @@ from burnin.populations.units import Units
 from burnin.populations.work_scale import Scale
 from burnin.tables.fields import FINITE, POSITIVE, NonNegative, formula_in
 from burnin.tables.table import Table
-
-_FEWEST_JOBS_SUMMED = 64
-_MOST_JOBS_SUMMED = 1 << 14
 
 
 class Mission(Table):
@@ -82,31 +79,12 @@ class Mission(Table):
         return units.remaining.over_residual_life(floats(0.0), lambda over: integral(earning, over), *breaks)
 
     def jobs(self, units: Units) -> Array:
-        """The sum of the survival at whole numbers of jobs: term by term at first, then by Euler-Maclaurin."""
+        """The sum of the survival at whole numbers of jobs."""
         job = units.value(units.number_or_formula("job_time", self.job_time))
-        count = _jobs_to_sum(units, job)
-        ndim = units.exposure(job).ndim
-
-        def survival(jobs: Array) -> Array:
-            return np.exp(-units.exposure(leading(jobs, ndim) * job))
-
-        head = sum(survival(block).sum(axis=0) for block in np.arange(1.0, count + 1).reshape(-1, 32))
-        around = survival(count + np.arange(-1.0, 3.0))
-        correction = np.diff(around, axis=0)[1] / 24 - 17 * np.diff(around, 3, axis=0)[0] / 5760
-        edge = (count + 0.5) * job
-        rest = weighted(np.exp(-units.exposure(edge)), units.older(edge).residual_life()) / job
-        return floats(head + np.maximum(rest + correction, 0.0))
+        return weighted(np.exp(-units.exposure(job)), units.older(job).cycles_started(job))
 
     def _at_end(self, units: Units, outcome: Callable[[Array], Array]) -> Array:
         length = self.length(units)
         if isinstance(length, Lifetime):
             return length.expectation(lambda t: outcome(units.exposure(t)), units.kinks())
         return outcome(units.exposure(length))
-
-
-def _jobs_to_sum(units: Units, job: Array) -> int:
-    """Enough terms to pass every kink, and every drop that is too steep to treat as smooth."""
-    life = units.remaining.time_to(floats(0.0), floats(1.0), 1e-2)
-    steep = np.where(units.hazard(life) * job > 0.05, 3 * life, 0.0)
-    reach = [np.ravel(np.where(t / job < _MOST_JOBS_SUMMED, t / job, 0.0)) for t in (steep, *units.kinks())]
-    return 32 * int(max(np.concatenate(reach).max() + 3, _FEWEST_JOBS_SUMMED) // 32 + 1)

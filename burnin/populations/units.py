@@ -84,16 +84,18 @@ class Units:
     def next_cycle_fails(self, t: Values = 0.0) -> Array:
         return -np.expm1(-self.remaining.increment(floats(t), floats(1.0)))
 
-    def over_cycles(self, function: Function, count: Values) -> Array:
-        """The sum of a function of the further time, over the starts of their next `count` cycles."""
+    def over_cycles(self, function: Function, count: Values, length: Values = 1.0) -> Array:
+        """The sum of a function of the further time, over the starts of their next `count` cycles of this `length`."""
         life = self.remaining.time_scale(floats(0.0))
-        steep = np.where(self.hazard(life) > 0.05, 3 * life, 0.0)
-        return summed(function, count, np.where(np.isfinite(life), life + 1, 1.0), self.kinks(), steep)
+        steep = np.where(self.hazard(life) * length > 0.05, 3 * life / length, 0.0)
+        scale, kinks = np.where(np.isfinite(life), life / length + 1, 1.0), [kink / length for kink in self.kinks()]
+        return summed(lambda k: function(k * length), count, scale, kinks, steep)
+
+    def cycles_started(self, length: Values = 1.0) -> Array:
+        return self.over_cycles(lambda t: np.exp(-self.exposure(t)), np.inf, length)
 
     def residual_life(self) -> Array:
-        if self.in_cycles:
-            return self.over_cycles(lambda t: np.exp(-self.exposure(t)), np.inf)
-        return self.remaining.residual_life(floats(0.0))
+        return self.cycles_started() if self.in_cycles else self.remaining.residual_life(floats(0.0))
 
     def kinks(self) -> list[Values]:
         """The further times at which their hazard jumps or bends."""
