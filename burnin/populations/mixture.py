@@ -1,10 +1,11 @@
 """Weighted subpopulations as one lifetime: every function is a weighted mean over the survivors."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
 from math import lgamma
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,7 @@ from burnin.lifetimes.lifetime import Lifetime
 from burnin.lifetimes.maintained import Maintained
 from burnin.lifetimes.renewal import renewals
 from burnin.numerics.arrays import HUGE, Array, Function, Values, floats, log_sum, quietly, weighted
+from burnin.numerics.effort import in_full
 from burnin.numerics.roots import first_reaching
 from burnin.numerics.running import integral_to
 from burnin.populations.shape import Curve, HazardShape, shape_of
@@ -21,6 +23,7 @@ from burnin.populations.subpopulation import Alike, Continuous, Frail, Subpopula
 from burnin.populations.traits import CYCLES
 from burnin.populations.units import Passage, Quantity, Units
 from burnin.tables.fields import COUNT, LEVEL, NON_NEGATIVE, POSITIVE, SHARE
+from burnin.tables.table import Table
 
 
 class Mixture(Lifetime):
@@ -302,6 +305,26 @@ class Mixture(Lifetime):
         if len(parts) < len(self.parts):
             raise InputError("this population has no frailty. Ask for its composition() instead.")
         return parts
+
+
+class Stated(Table, Mixture):
+    """A mixture that keys describe. Its parts are built at their first use."""
+
+    @abstractmethod
+    def _build(self) -> Sequence[Subpopulation]: ...
+
+    @property
+    def parts(self) -> Sequence[Subpopulation]:
+        return self._parts
+
+    @cached_property
+    def _parts(self) -> Sequence[Subpopulation]:
+        with quietly(), in_full():
+            return self._build()
+
+    def __getstate__(self) -> dict[Any, Any]:
+        """Pickled without its parts, which hold local functions."""
+        return super().__getstate__() | {"__dict__": {key: x for key, x in vars(self).items() if key != "_parts"}}
 
 
 @dataclass(frozen=True, eq=False)

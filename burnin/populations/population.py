@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import partial
 from itertools import product
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import PlainValidator, StrictBool
@@ -14,9 +14,8 @@ from burnin.lifetimes.combined import FRAILTY_ACTS
 from burnin.lifetimes.forms import Distribution, distribution, proper_distribution
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, floats, quietly
-from burnin.numerics.effort import in_full
 from burnin.numerics.formula import formula
-from burnin.populations.mixture import Mixture
+from burnin.populations.mixture import Mixture, Stated
 from burnin.populations.nested import check_takes_frailty, classes_of, joined, traits_in_z, under_frailty
 from burnin.populations.subpopulation import Alike, Frail, Subpopulation
 from burnin.populations.traits import CYCLES, DOMAINS, Trait, Traits, inherited
@@ -34,7 +33,7 @@ class Component(Traits):
     weak: StrictBool = False
 
 
-class Population(Traits, Mixture):
+class Population(Traits, Stated):
     """The units that production makes.
 
     Give `life` alone for units that are all alike, `component` for a discrete mixture, or `life` and
@@ -62,22 +61,12 @@ class Population(Traits, Mixture):
                         lives[block] = units.life.time_to(floats(0.0), generator.standard_exponential(len(block)))
         return lives
 
-    @property
-    def parts(self) -> Sequence[Subpopulation]:
-        return self._parts
-
-    def __getstate__(self) -> dict[Any, Any]:
-        """Pickled without its parts, which hold local functions and are rebuilt on demand."""
-        return super().__getstate__() | {"__dict__": {key: x for key, x in vars(self).items() if key != "_parts"}}
-
-    @cached_property
-    def _parts(self) -> Sequence[Subpopulation]:
-        with quietly(), in_full():
-            if self.life is None:
-                return self._components()
-            if self.frailty is None:
-                return _kinds("all", self.life, 1.0, False, self.own_traits())
-            return self._frailty_classes(self.life, self.frailty)
+    def _build(self) -> Sequence[Subpopulation]:
+        if self.life is None:
+            return self._components()
+        if self.frailty is None:
+            return _kinds("all", self.life, 1.0, False, self.own_traits())
+        return self._frailty_classes(self.life, self.frailty)
 
     def _check(self) -> None:
         if (self.life is None) == (not self.component):

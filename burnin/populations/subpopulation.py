@@ -17,6 +17,10 @@ _RANKS = np.array([1e-6, 0.01, 0.5, 0.99, 1 - 1e-6])
 _UNDERFLOW = -750.0
 
 
+def _all(x: Array) -> Values:
+    return 0.0
+
+
 @dataclass(frozen=True, kw_only=True)
 class Subpopulation(ABC):
     """A class of units. Its weight is its share at the start times its chance to be left.
@@ -125,6 +129,8 @@ class Continuous(Subpopulation):
     low: Values = 0.0
     high: Values = np.inf
     breaks: Sequence[Values] = ()
+    #: The log of the share of the units with the number x that belong to this class.
+    log_share_at: Callable[[Array], Values] = _all
     passages: tuple[Passage, ...] = ()
     log_mass: Values = 0.0
     where: Span | None = None
@@ -139,7 +145,7 @@ class Continuous(Subpopulation):
     def at(self, x: Array) -> tuple[Array, Subpopulation]:
         """The log density of being left with the number x, and what such units are now like."""
         log_pass, left = self.given(x).through(self.passages)
-        return self.law.log_density(x) + log_pass, left
+        return self.law.log_density(x) + self.log_share_at(x) + log_pass, left
 
     def mean(self, quantity: Quantity) -> Array:
         return self._average(lambda given: given.mean(quantity))

@@ -1,7 +1,6 @@
 """Lives counted in whole cycles or demands."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Annotated
 
 import numpy as np
@@ -11,21 +10,24 @@ from burnin.errors import InputError, located
 from burnin.lifetimes.families import Exponential, Never
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.antiderivative import Antiderivative
-from burnin.numerics.arrays import Array, Values, floats, quietly, weighted
+from burnin.numerics.arrays import Array, Mask, Values, floats, weighted
 from burnin.numerics.formula import formula
 from burnin.numerics.sums import midpoint_error
-from burnin.populations.mixture import Mixture
+from burnin.populations.mixture import Stated
 from burnin.populations.nested import classes_of
 from burnin.populations.subpopulation import Subpopulation
 from burnin.populations.traits import CYCLES
 from burnin.tables.fields import NON_NEGATIVE, SHARE, check_range, formula_in
-from burnin.tables.table import Table
 from burnin.theory.arguments import plain
 
 _FEWEST_LISTED, _MOST_LISTED = 128, 1 << 22
+#: A formula is tried cycle by cycle up to here, which is as far as sums go term by term.
+_TRIED = 16_000
+#: The value midway between six others.
+_MIDWAY = np.array([3, -25, 150, 150, -25, 3]) / 256
 
 
-class Cycles(Table, Mixture):
+class Cycles(Stated):
     """A life of 1, 2, 3 or more cycles. Give one key; a formula is in the cycle's number k.
 
     `life` is a continuous life or population, rounded up. `probability` is the chance that a unit which starts
@@ -36,19 +38,13 @@ class Cycles(Table, Mixture):
     probability: Annotated[float | str | None, formula_in(None, SHARE)] = None
     exposure: Annotated[float | str | None, formula_in(None, NON_NEGATIVE)] = None
 
-    @property
-    def parts(self) -> Sequence[Subpopulation]:
-        return self._parts
-
-    @cached_property
-    def _parts(self) -> list[Subpopulation]:
-        with quietly():
-            if self.life is not None:
-                return classes_of(self.life, {CYCLES: 1.0})
-            text = f"-log1p(-min({self.probability}, 1))" if self.exposure is None else str(self.exposure)
-            if formula(text).names or (rate := float(formula(text)())) == np.inf:
-                return classes_of(_Stepwise(text), {CYCLES: 1.0})
-            return classes_of(Exponential(rate=rate) if rate else Never(), {CYCLES: 1.0})
+    def _build(self) -> Sequence[Subpopulation]:
+        if self.life is not None:
+            return classes_of(self.life, {CYCLES: 1.0})
+        text = f"-log1p(-min({self.probability}, 1))" if self.exposure is None else str(self.exposure)
+        if formula(text).names or (rate := float(formula(text)())) == np.inf:
+            return classes_of(_Stepwise(text), {CYCLES: 1.0})
+        return classes_of(Exponential(rate=rate) if rate else Never(), {CYCLES: 1.0})
 
     def _check(self) -> None:
         if [self.life, self.probability, self.exposure].count(None) != 2:
@@ -66,7 +62,8 @@ class _Stepwise(Lifetime):
     def __init__(self, exposure: str) -> None:
         self._formula = formula(exposure)
         kinks = [float(kink) for kink in self._formula.kinks("k")]
-        self._listed = int(max([_FEWEST_LISTED, *(kink + 4 for kink in kinks if kink < _MOST_LISTED)]))
+        rough = [*(kink for kink in kinks if kink < _MOST_LISTED), self._last_rough(kinks)]
+        self._listed = int(max(_FEWEST_LISTED, max(rough) + 4))
         self._steps = self._exposure(np.arange(1.0, self._listed + 2))
         self._sums = np.append(0.0, np.cumsum(self._steps))
         self._kinks = [*kinks, float(_FEWEST_LISTED), float(self._listed)]
@@ -85,6 +82,25 @@ class _Stepwise(Lifetime):
 
     def _exposure(self, k: Array) -> Array:
         return np.maximum(self._formula(k=k) + np.zeros_like(k), 0.0)
+
+    def _last_rough(self, kinks: Sequence[float]) -> float:
+        """The last cycle that some unit reaches and about which the formula is too rough for Euler-Maclaurin."""
+
+        def rough(k: Array) -> Mask:
+            guess = _MIDWAY @ self._exposure(k + np.arange(-2.0, 4.0)[:, None])
+            smooth = np.abs(self._exposure(k + 0.5) - guess) <= 1e-8 * np.abs(guess) + 1e-15
+            return np.isfinite(guess) & ~smooth & (np.abs(k - floats(kinks)[:, None]) > 4).all(axis=0)
+
+        for start in (_FEWEST_LISTED, _TRIED, *(np.ceil(kink) + 5 for kink in kinks if 0 < kink < _MOST_LISTED)):
+            k = start + np.arange(32.0)
+            turns = np.abs(np.diff(np.sign(np.diff(self._exposure(k))))) > 0
+            if turns.sum() > 2 and rough(k).any():
+                raise InputError(
+                    "the formula alternates from cycle to cycle, and only a smooth one can be summed. Count one "
+                    "round of the pattern as a cycle, with the sum of its exposures."
+                )
+        k = np.arange(1.0, _TRIED)
+        return float(k[rough(k) & (np.cumsum(self._exposure(k)) < 750)].max(initial=0.0))
 
     def _hazard(self, t: Array) -> Array:
         return self._exposure(np.where(t < self._listed, np.floor(t) + 1, t + 0.5))

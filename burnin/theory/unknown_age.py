@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -10,47 +10,40 @@ import numpy as np
 from burnin.errors import InputError
 from burnin.lifetimes.combined import Aged
 from burnin.lifetimes.forms import ProperDistribution
-from burnin.numerics.arrays import Array, Values, floats, log_sum, quietly
-from burnin.numerics.effort import Effort, in_full, with_effort
-from burnin.populations.mixture import Mixture
+from burnin.numerics.arrays import Array, Values, floats, log_sum
+from burnin.numerics.effort import Effort, with_effort
+from burnin.populations.mixture import Stated
 from burnin.populations.nested import classes_of
 from burnin.populations.subpopulation import Alike, Continuous, Subpopulation
 from burnin.populations.units import Passage, Units
-from burnin.tables.table import Table
 from burnin.theory.arguments import Plain
 
 
-class UnknownAge(Table, Mixture):
+class UnknownAge(Stated):
     """Units that had the `life` when new. `age` is the distribution of ages among those that work now."""
 
     life: Plain
     age: ProperDistribution
 
-    @property
-    def parts(self) -> Sequence[Subpopulation]:
-        return self._parts
-
-    @cached_property
-    def _parts(self) -> list[Subpopulation]:
+    def _build(self) -> Sequence[Subpopulation]:
         def log_share_at(number: int, age: Array) -> Values:
             logs = [kind.log_share + _aged(kind, age)[0] for kind in kinds] if len(kinds) > 1 else [0.0]
             return np.fmax(logs[number] - log_sum(logs), -np.inf)
 
-        with quietly(), in_full():
-            kinds = classes_of(self.life, {})
-            parts = [
-                _Stock(
-                    name=kind.name,
-                    weak=kind.weak,
-                    traits=kind.traits,
-                    law=self.age,
-                    given=partial(lambda kind, age: _aged(kind, age)[1], kind),
-                    breaks=self.life.kinks,
-                    kinked=bool(kind.typical().kinks()),
-                    log_share_at=partial(log_share_at, number),
-                ).located()
-                for number, kind in enumerate(kinds)
-            ]
+        kinds = classes_of(self.life, {})
+        parts = [
+            _Stock(
+                name=kind.name,
+                weak=kind.weak,
+                traits=kind.traits,
+                law=self.age,
+                given=partial(lambda kind, age: _aged(kind, age)[1], kind),
+                breaks=self.life.kinks,
+                kinked=bool(kind.typical().kinks()),
+                log_share_at=partial(log_share_at, number),
+            ).located()
+            for number, kind in enumerate(kinds)
+        ]
         return [replace(part, log_share=part.log_mass) for part in parts]
 
     def _check(self) -> None:
@@ -83,12 +76,7 @@ class _Watched(Aged):
 class _Stock(Continuous):
     """The hidden number is the age. Older units are more often of the stronger kinds."""
 
-    log_share_at: Callable[[Array], Values]
     kinked: bool
-
-    def at(self, x: Array) -> tuple[Array, Subpopulation]:
-        log_density, left = super().at(x)
-        return log_density + self.log_share_at(x), left
 
     def located(self) -> Self:
         bent = replace(self, breaks=[*self.breaks, *self._bends(lambda given: 0.0)])

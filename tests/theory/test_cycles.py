@@ -171,3 +171,19 @@ def test_what_is_not_right_for_cycles_is_refused(tables, words):
 def test_refusals(build, words):
     with pytest.raises(burnin.InputError, match=words):
         build(theory.Cycles(probability=0.1))
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["0.002 + 0.001*(-1)^k", "where((-1)^k > 0, 1e-6, 3e-6)", "1e-7*(2 + (-1)^(k*(k + 1)/2))"],
+)
+def test_a_formula_that_alternates_is_refused(text):
+    with pytest.raises(burnin.InputError, match="alternates"):
+        theory.Cycles(probability=text)
+
+
+def test_a_sharp_bump_is_summed_term_by_term():
+    life, k = theory.Cycles(exposure="0.002 + exp(-4*(k - 300)^2)"), np.arange(1, 20_000)
+    survival = np.exp(-np.cumsum(0.002 + np.exp(-4.0 * (k - 300) ** 2)))
+    assert life.survival([299, 300, 1000]) == close(survival[[298, 299, 999]])
+    assert life.mean_residual_life() == close(1 + survival.sum())
