@@ -6,9 +6,9 @@ from functools import reduce
 import numpy as np
 from pydantic import StrictBool
 
-from burnin.errors import InputError
+from burnin.errors import InputError, located
 from burnin.lifetimes.combined import HazardScaled
-from burnin.lifetimes.forms import Distribution
+from burnin.lifetimes.forms import Distribution, continuous
 from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, Values, floats, weighted
 from burnin.tables.table import Table
@@ -26,6 +26,9 @@ class Parallel(Table, Lifetime):
     def _check(self) -> None:
         if not self.components:
             raise InputError("the list is empty. Give a life for each component.", "components")
+        for number, each in enumerate(self.components, start=1):
+            with located(f"components {number}"):
+                continuous(each)
 
     @property
     def support(self) -> tuple[float, float]:

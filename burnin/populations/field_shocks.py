@@ -15,6 +15,7 @@ from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import HUGE, Array, floats, quietly
 from burnin.numerics.formula import formula
 from burnin.populations.mixture import Mixture, Survivors
+from burnin.populations.nested import has_history
 from burnin.populations.subpopulation import Alike, Strengths, Subpopulation
 from burnin.populations.units import Quantity
 from burnin.populations.wear import Wear
@@ -73,6 +74,11 @@ class FieldShocks(Table):
 
     def _suits(self, part: Subpopulation) -> None:
         strength = part.traits.get("strength")
+        if not {"strength", "wear"}.isdisjoint(part.traits) and (has_history(part) or part.typical().shocks):
+            raise InputError(
+                f'the units "{part.name}" are survivors, and shocks cannot be added to their past. State the new '
+                "units, and let a screen stand for what they have been through."
+            )
         if isinstance(strength, Never):
             raise InputError(f'the strength of "{part.name}" is endless. Leave it out: the units are then immune.')
         if isinstance(strength, Lifetime):
@@ -82,7 +88,7 @@ class FieldShocks(Table):
                 proper_size(strength.given(part.typical().z))
 
     def _exposed(self, part: Alike) -> Subpopulation:
-        units, magnitude = part.units, self.magnitude
+        units, magnitude = replace(part.units, served=floats(0.0)), self.magnitude
         strength, wear = part.traits.get("strength"), part.traits.get("wear")
         if isinstance(wear, Wear):
             fatal = running_total(hazard=f"({self.rate})*({wear.field_kill})")
@@ -105,5 +111,6 @@ class FieldShocks(Table):
             log_share=part.log_share,
             law=strength.given(units.z),
             given=given,
+            low=units.proven,
             breaks=magnitude.kinks,
         )

@@ -42,10 +42,15 @@ def under_frailty(
 
 def check_takes_frailty(life: Mixture) -> None:
     for part in life.parts:
-        if isinstance(part, Continuous) and part.passages:
+        if has_history(part):
             raise InputError("a frailty cannot act on survivors afterwards. Give it to their population.", "life")
         for key in traits_in_z(part.traits):
             raise InputError("under two frailties a trait can use only the outer z. Move this key there.", "life", key)
+
+
+def has_history(part: Subpopulation) -> bool:
+    """Whether a hidden number has been sifted by what the units went through. A change now would rewrite that past."""
+    return isinstance(part, Continuous) and (bool(part.passages) or has_history(part.given(part.law.middle)))
 
 
 def traits_in_z(traits: Mapping[str, Trait]) -> list[str]:
