@@ -11,7 +11,7 @@ from burnin.numerics.arrays import HUGE, Array, Indices, Mask, Values, floats
 from burnin.populations.work_scale import Scale
 from burnin.simulation.chance import TOLERANCE, Chance, Unplayable
 from burnin.simulation.factory import Factory, Spares
-from burnin.simulation.group import Group, common
+from burnin.simulation.group import Group, common, whole_cycles
 from burnin.simulation.shocks import Shocks, forget_wear
 
 _MOST_CANDIDATES = 1 << 15
@@ -39,6 +39,7 @@ class Field(Fleet):
         self._running, self._broken = np.ones(size, bool), np.zeros(size, bool)
         self._interval, self._age_factor, self._due = np.inf, 1.0, np.full(size, np.inf)
         self.use, self._scale, self._use_on = np.zeros(size), scale, use_on
+        self._in_cycles = factory.population.in_cycles
         self.record("installed")
 
     def failures(self, until: Values = np.inf) -> Iterator[Indices]:
@@ -54,7 +55,7 @@ class Field(Fleet):
                 self._work_on(failed[self._broken[failed] & self._running[failed]])
 
     def mend(self, until: Values) -> None:
-        if self.swapping or self._discount:
+        if self.swapping or self._discount or self._in_cycles:
             for failed in self.failures(until):
                 self.record("repair", failed)
             return
@@ -133,6 +134,8 @@ class Field(Fleet):
             found = failing.units.life.time_to(common(failing.age + age[fails]), limit[fails], TOLERANCE)
             if np.isnan(found).any():
                 raise Unplayable("a life is undefined at the ages that the units reach")
+            if self._in_cycles:
+                found = whole_cycles(found, partial(_exposure, failing, age[fails]), limit[fails])
             wait[fails] = np.minimum(found, length[fails])
         if self.shocks is None:
             return wait

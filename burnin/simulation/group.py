@@ -6,20 +6,18 @@ from typing import Self
 
 import numpy as np
 
-from burnin.lifetimes.families import Gamma
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.arrays import Array, Indices, Mask, Values, floats
+from burnin.numerics.arrays import HUGE, Array, Function, Indices, Mask, Values, floats
 from burnin.numerics.formula import formula
-from burnin.populations.subpopulation import Alike, Continuous, Subpopulation
+from burnin.populations.subpopulation import Alike, Subpopulation
 from burnin.populations.units import Units
 from burnin.populations.wear import Wear
 from burnin.populations.work_scale import Scale
 from burnin.simulation.chance import TOLERANCE, Chance
+from burnin.simulation.hidden import AT_ONCE, depth, drawn, units_with, unplayable
 
 #: The rows of a group's state. The hidden numbers follow, outermost first.
 _KIND, _AGE, _STRENGTH, _ROOM, _PRECIPITATED, _HIDDEN = range(6)
-#: A life with a hidden number may integrate its hazard for each unit, which takes memory.
-_AT_ONCE = 4096
 
 
 @dataclass(frozen=True)
@@ -32,7 +30,8 @@ class Group:
     @classmethod
     def made(cls, parts: Sequence[Subpopulation], size: int, chance: Chance, weak: Mask | None = None) -> Self:
         """As production makes them, unless it is settled which are `weak`."""
-        shares = np.exp(floats([part.log_weight for part in parts]))
+        logs = floats([part.log_weight for part in parts])
+        shares = np.exp(logs - logs.max())
 
         def kinds(odds: Array) -> Indices:
             return chance.rng.choice(len(parts), size, p=odds / odds.sum())
@@ -44,17 +43,21 @@ class Group:
 
     @classmethod
     def of_kinds(cls, parts: Sequence[Subpopulation], kinds: Indices, chance: Chance) -> Self:
-        group = cls(parts, np.zeros((_HIDDEN + max(map(_depth, parts)), len(kinds))))
+        group = cls(parts, np.zeros((_HIDDEN + max(map(depth, parts)), len(kinds))))
         group.state[_KIND] = kinds
         for part, where in group._kinds():
-            row, size = _HIDDEN, len(where)
-            while isinstance(part, Continuous):
-                group.state[row, where] = hidden = _hidden(part, size, chance, nested=row > _HIDDEN)
-                part, row = part.given(hidden), row + 1
-            units = part.typical()
+            size = len(where)
+            hidden = drawn(part, np.empty((0, size)), chance)
+            group.state[_HIDDEN : _HIDDEN + len(hidden), where] = hidden
+            units = units_with(part, hidden)
+            if units.shocks is not None:
+                raise unplayable("they bring the field shocks of another study")
             group.age[where] = units.age
+            if units.precipitated.any():
+                group.precipitated[where] = chance.happens(units.precipitated, size)
             if isinstance(strength := units.traits.get("strength"), Lifetime):
-                group.strength[where] = strength.given(units.z).time_to(floats(0.0), chance.exposures(size), TOLERANCE)
+                margin = strength.given(units.z).time_to(units.proven, chance.exposures(size), TOLERANCE)
+                group.strength[where] = units.proven + margin
             if isinstance(wear := units.traits.get("wear"), Wear):
                 group.room[where] = wear.mean_limit * chance.exposures(size)
         return group
@@ -74,7 +77,7 @@ class Group:
 
     @property
     def age(self) -> Array:
-        """The field age that ovens have given them."""
+        """The field age that ovens and any earlier use have given them."""
         return floats(self.state[_AGE])
 
     @property
@@ -98,10 +101,7 @@ class Group:
     @property
     def units(self) -> Units:
         """The life and traits of each unit, in a group that is all of one kind."""
-        part, row = self.parts[int(self.state[_KIND, 0])], _HIDDEN
-        while isinstance(part, Continuous):
-            part, row = part.given(self.state[row]), row + 1
-        return part.typical()
+        return units_with(self.parts[int(self.state[_KIND, 0])], self.state[_HIDDEN:])
 
     def by_kind(self) -> Iterator[tuple[Indices, "Group"]]:
         """Groups that are all of one kind, and where their units stand in this one."""
@@ -141,7 +141,7 @@ class Group:
     def _kinds(self) -> Iterator[tuple[Subpopulation, Indices]]:
         for kind, part in enumerate(self.parts):
             where = np.flatnonzero(self.state[_KIND] == kind)
-            step = len(where) + 1 if isinstance(part, Alike) else _AT_ONCE
+            step = len(where) + 1 if isinstance(part, Alike) else AT_ONCE
             yield from ((part, where[start : start + step]) for start in range(0, len(where), step))
 
 
@@ -151,22 +151,7 @@ def common(values: Values) -> Array:
     return floats(array[0]) if array.ndim and (array == array[0]).all() else array
 
 
-def _depth(part: Subpopulation) -> int:
-    return 1 + _depth(part.given(part.law.middle)) if isinstance(part, Continuous) else 0
-
-
-def _hidden(part: Continuous, size: int, chance: Chance, nested: bool) -> Array:
-    """Draw from the part's own stretch of its law. A nested law may differ from unit to unit."""
-    law, zero = part.law, floats(0.0)
-    start, end = (law.increment(zero, floats(x)) for x in (part.low, part.high))
-    end = np.where(np.isinf(part.high), np.inf, end)
-    if not nested and isinstance(law, Gamma) and np.exp(-start) - np.exp(-end) > 0.05:
-        # Drawing until one falls in the stretch is much quicker than this law's inverse.
-        drawn, where = np.empty(size), np.arange(size)
-        while len(where):
-            drawn[where] = np.maximum(chance.draw(law, len(where)), 1e-300)
-            where = where[(drawn[where] < part.low) | (drawn[where] > part.high)]
-        return drawn
-    exposure = start - np.log1p(chance.rng.random(size) * np.expm1(start - end))
-    drawn = law.time_to(zero, exposure, TOLERANCE) if nested else law.inverse_cumulative_hazard(exposure)
-    return np.maximum(drawn, 1e-300)
+def whole_cycles(time: Array, exposure: Function, limit: Array) -> Array:
+    """The cycle in which `exposure` reaches `limit`. The `time` at which it does may be a rounding error off."""
+    nearest = np.round(np.minimum(time, HUGE))
+    return np.where(np.isinf(time), time, np.maximum(nearest + (exposure(nearest) < limit), 1.0))

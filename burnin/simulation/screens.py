@@ -17,7 +17,7 @@ from burnin.screens.precipitation import Precipitation, RandomVibration, Tempera
 from burnin.screens.screen import Screen
 from burnin.screens.shock import Shock
 from burnin.simulation.chance import TOLERANCE, Chance, Unplayable
-from burnin.simulation.group import Group, common
+from burnin.simulation.group import Group, common, whole_cycles
 from burnin.simulation.shocks import Shocks, forget_wear
 from burnin.tables.decisions import decided
 
@@ -141,6 +141,8 @@ class _Oven:
             failing = group[fails]
             exposure = partial(self._clock(failing).exposure, failing.units.life, common(failing.age))
             failure[fails] = first_reaching(exposure, limit[fails], self.stay(failing), TOLERANCE)
+            if failing.units.in_cycles:
+                failure[fails] = whole_cycles(failure[fails], exposure, limit[fails])
         if self.shocks is None:
             return failure
         length = np.maximum(np.minimum(failure, stay) - now, 0.0)

@@ -148,6 +148,7 @@ def _playable(chosen: Figures) -> tuple[Figures, list[str]]:
             if (name := f"{table.label}.{key}") in solution.endless:
                 least = getattr(option.settings[name], "min", 0.0)
                 finite[name] = least + (float(f"{_LIVES * scales[key][1]:.2g}") if key in scales else _COUNT)
+                finite[name] = float(math.ceil(finite[name])) if option.study.population.in_cycles else finite[name]
     if not finite:
         return chosen, []
     played = " and ".join(f"{name} = {number(value)}" for name, value in finite.items())
