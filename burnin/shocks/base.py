@@ -12,11 +12,9 @@ from pydantic import PlainValidator
 from burnin.errors import InputError
 from burnin.lifetimes.forms import proper_size, running_total
 from burnin.lifetimes.lifetime import Lifetime
-from burnin.numerics.antiderivative import Antiderivative
 from burnin.numerics.arrays import HUGE, Array, Function, Values, floats, quietly
 from burnin.numerics.effort import in_full
 from burnin.numerics.quadrature import integral, log_integral, under
-from burnin.shocks.curve import Curve
 from burnin.tables.fields import NON_NEGATIVE, POSITIVE, SHARE, Domain, check_range, number_or_formula
 from burnin.tables.table import Table
 
@@ -83,29 +81,6 @@ def first_arrival(rate: float | str) -> float:
     """The time scale of a Poisson process."""
     arrivals = running_total(hazard=rate)
     return float(arrivals.inverse_cumulative_hazard(min(1.0, float(arrivals.cumulative_hazard(HUGE)) / 2)))
-
-
-class Tabulated(Lifetime):
-    """A life from a costly hazard, which is followed up to the age `end` or the cumulative hazard `most`."""
-
-    def __init__(
-        self, hazard: Function, scale: float, kinks: Sequence[Values] = (), end: float = np.inf, most: float = 1e8
-    ) -> None:
-        self._kinks = sorted({float(f"{kink:.15g}") for kink in kinks if 0 < kink < np.inf})
-        self.curve = Curve(scale, self._kinks, end)
-        self.curve.fill(lambda t: t * hazard(t), lambda _: self.curve.total > most)
-        self._total = Antiderivative(self._hazard, self.curve.edges)
-
-    @property
-    def kinks(self) -> Sequence[Values]:
-        return self._kinks
-
-    def _hazard(self, t: Array) -> Array:
-        return self.curve(t, per_time=True)
-
-    def _cumulative_hazard(self, t: Array) -> Array:
-        total = self._total(t)
-        return np.where(np.isnan(total), np.inf, np.maximum(total, 0.0))
 
 
 class Derived(Table, Lifetime):

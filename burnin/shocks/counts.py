@@ -12,10 +12,11 @@ from burnin.errors import InputError
 from burnin.lifetimes.families import Exponential, Gamma
 from burnin.lifetimes.forms import running_total, size
 from burnin.lifetimes.lifetime import Lifetime
+from burnin.lifetimes.tabulated import Tabulated
 from burnin.numerics.arrays import HUGE, Array, floats
 from burnin.numerics.effort import doubt
 from burnin.numerics.formula import formula
-from burnin.shocks.base import Amount, Chance, Derived, Rate, Tabulated, first_arrival, typical
+from burnin.shocks.base import Amount, Chance, Derived, Rate, first_arrival, typical
 from burnin.shocks.degradation import Bounded, GammaWear, log_gamma_below
 from burnin.tables.fields import SHARE, NonNegative, check_range, formula_in
 

@@ -12,10 +12,11 @@ from burnin.errors import InputError
 from burnin.lifetimes.families import Gamma, InverseGaussian
 from burnin.lifetimes.forms import proper_size, running_total
 from burnin.lifetimes.lifetime import Lifetime
+from burnin.lifetimes.tabulated import Tabulated
 from burnin.numerics.arrays import HUGE, TINY, Array, Values, floats, quietly
 from burnin.numerics.formula import formula
 from burnin.numerics.quadrature import integral, log_integral, span, under
-from burnin.shocks.base import Amount, Derived, Tabulated, log_mean_over, mean_over, typical
+from burnin.shocks.base import Amount, Derived, log_mean_over, mean_over, typical
 from burnin.tables.fields import FINITE, Positive, number_or_formula
 from burnin.tables.table import Table
 

@@ -11,12 +11,14 @@ from pydantic import PlainValidator
 from burnin.errors import InputError
 from burnin.lifetimes.forms import ProperDistribution, proper_distribution
 from burnin.lifetimes.lifetime import Lifetime
+from burnin.lifetimes.tabulated import Tabulated
 from burnin.numerics.antiderivative import Antiderivative
 from burnin.numerics.arrays import Array, Function, Values, floats
+from burnin.numerics.curve import Curve
 from burnin.numerics.formula import formula
 from burnin.numerics.lobatto import FINE
-from burnin.shocks.base import Derived, OptionalAmount, Tabulated, bends, lasting, typical, within
-from burnin.shocks.curve import Curve, convolution
+from burnin.shocks.base import Derived, OptionalAmount, bends, lasting, typical, within
+from burnin.shocks.convolution import convolution
 from burnin.tables.fields import SHARE, NonNegative, Positive
 from burnin.tables.table import Table
 

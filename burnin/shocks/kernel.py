@@ -14,13 +14,15 @@ from burnin.lifetimes.combined import HazardScaled, HazardSum
 from burnin.lifetimes.families import Never
 from burnin.lifetimes.forms import Distribution, ProperDistribution, proper_size, running_total
 from burnin.lifetimes.lifetime import Lifetime
+from burnin.lifetimes.tabulated import Tabulated
 from burnin.numerics.arrays import TINY, Array, Values, floats, weighted
+from burnin.numerics.curve import Curve
 from burnin.numerics.effort import doubt
 from burnin.numerics.expression import COMPARISONS, Tree, derivative, names, node, switches, walk
 from burnin.numerics.formula import Formula, formula
 from burnin.numerics.quadrature import integral, under
-from burnin.shocks.base import Derived, OptionalAmount, Rate, Tabulated, first_arrival, within
-from burnin.shocks.curve import Curve, convolution, sums
+from burnin.shocks.base import Derived, OptionalAmount, Rate, first_arrival, within
+from burnin.shocks.convolution import convolution, sums
 from burnin.tables.fields import NON_NEGATIVE, SHARE, check_range, formula_in
 
 _GRID = np.geomspace(1e-12, 1e12, 97)

@@ -13,7 +13,7 @@ from burnin.lifetimes.lifetime import Lifetime
 from burnin.numerics.arrays import Array, floats, quietly, weighted
 from burnin.numerics.formula import formula
 from burnin.shocks.base import Amount, Rate, mean_over, within
-from burnin.shocks.curve import convolution
+from burnin.shocks.convolution import convolution
 from burnin.tables.fields import NON_NEGATIVE, POSITIVE
 from burnin.tables.table import Table
 

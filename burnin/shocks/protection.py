@@ -12,21 +12,22 @@ from scipy import linalg
 from burnin.errors import InputError
 from burnin.lifetimes.families import Exponential
 from burnin.lifetimes.lifetime import Lifetime
+from burnin.lifetimes.tabulated import Tabulated
 from burnin.numerics.arrays import Array, Function, floats, weighted
+from burnin.numerics.curve import Curve
 from burnin.numerics.formula import formula
 from burnin.shocks.base import (
     Amount,
     Derived,
     OptionalAmount,
     Rate,
-    Tabulated,
     bends,
     first_arrival,
     lasting,
     mean_over,
     typical,
 )
-from burnin.shocks.curve import Curve, convolution, sums
+from burnin.shocks.convolution import convolution, sums
 from burnin.tables.fields import SHARE, Share
 
 _MOST_OPEN = 50

@@ -12,12 +12,13 @@ from burnin.errors import InputError, located
 from burnin.lifetimes.acceleration import TimeMap
 from burnin.lifetimes.forms import Distribution, continuous, proper_distribution
 from burnin.lifetimes.lifetime import Lifetime
+from burnin.lifetimes.tabulated import Tabulated
 from burnin.numerics.arrays import Array, Values, floats, log_sum, quietly, weighted
+from burnin.numerics.effort import in_full
 from burnin.numerics.quadrature import log_integral, span
 from burnin.tables.fields import POSITIVE, formula_in
 from burnin.tables.table import Table
 from burnin.theory.arguments import Plain, plain
-from burnin.theory.tabulated import Tabulated
 
 _NEW = floats(0.0)
 
@@ -132,10 +133,11 @@ class ChangePoint(Table, Lifetime):
     @cached_property
     def _table(self) -> Tabulated:
         assert isinstance(self.at, Lifetime)
-        return Tabulated(self._mixed, float(self.at.middle), self.kinks)
+        with quietly(), in_full():
+            return Tabulated(self._mixed, float(self.at.middle), self.kinks, most=2e4)
 
-    def _mixed(self, t: Array) -> tuple[Array, Array]:
-        """The log hazard and the cumulative hazard, over the time of the change."""
+    def _mixed(self, t: Array) -> Array:
+        """The hazard, over the time of the change."""
         law = self.at
         assert isinstance(law, Lifetime)
         both = floats([0.0, 1.0])[:, None]
@@ -154,5 +156,4 @@ class ChangePoint(Table, Lifetime):
         waiting = -self.before.increment(_NEW, t) - law.increment(_NEW, t)
         unchanged = np.fmax(waiting + weighted(both, np.log(self.before.hazard_at(t))), -np.inf)
         alive, failing = log_sum([early, late, unchanged])
-        # Early on the survival rounds to 1, and the hazard times the age tells how little has happened.
-        return failing - alive, np.where(alive > -1e-6, np.minimum(np.exp(failing) * t + (t > law.middle), 1.0), -alive)
+        return floats(np.exp(failing - alive))

@@ -10,11 +10,12 @@ from burnin.errors import InputError
 from burnin.lifetimes.families import Exponential
 from burnin.lifetimes.forms import ProperDistribution
 from burnin.lifetimes.lifetime import Lifetime
+from burnin.lifetimes.tabulated import Tabulated
 from burnin.numerics.arrays import Array, Values, floats, quietly
+from burnin.numerics.effort import in_full
 from burnin.populations.population import Population
 from burnin.tables.table import Table
 from burnin.theory.arguments import Plain
-from burnin.theory.tabulated import Tabulated
 
 _NEW = floats(0.0)
 
@@ -30,9 +31,8 @@ class Baseline(Table, Lifetime):
     def _selection(self) -> Lifetime:
         """Its survival is the frailty's Laplace transform, and its hazard the survivors' mean frailty."""
         mixed = Population(life=Exponential(rate=1), frailty=self.frailty)
-        return Tabulated(
-            lambda s: (np.log(mixed.hazard_at(s)), mixed.increment(_NEW, s)), 1 / float(self.frailty.middle), []
-        )
+        with quietly(), in_full():
+            return Tabulated(mixed.hazard_at, 1 / float(self.frailty.middle), most=2e4)
 
     @property
     def kinks(self) -> Sequence[Values]:
