@@ -131,3 +131,8 @@ def test_worst_units_are_refused_where_no_one_number_ranks_them():
 def test_refusals(keys, words):
     with pytest.raises(burnin.InputError, match=words):
         burnin.Population(**keys)
+
+
+def test_a_population_inside_another_conforms():
+    inner = {"family": "population", "life": weibull(2, 3), "frailty": {"family": "gamma", "shape": 4, "scale": 0.25}}
+    assert_conforms(burnin.Population(component=[{"life": inner, "weight": 0.3}, {"life": weibull(3, 9)}]))
