@@ -153,5 +153,5 @@ def common(values: Values) -> Array:
 
 def whole_cycles(time: Array, exposure: Function, limit: Array) -> Array:
     """The cycle in which `exposure` reaches `limit`. The `time` at which it does may be a rounding error off."""
-    nearest = np.round(np.minimum(time, HUGE))
+    nearest = floats(np.round(np.minimum(time, HUGE)))
     return np.where(np.isinf(time), time, np.maximum(nearest + (exposure(nearest) < limit), 1.0))

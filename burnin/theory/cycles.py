@@ -89,7 +89,7 @@ class _Stepwise(Lifetime):
         def rough(k: Array) -> Mask:
             guess = _MIDWAY @ self._exposure(k + np.arange(-2.0, 4.0)[:, None])
             smooth = np.abs(self._exposure(k + 0.5) - guess) <= 1e-8 * np.abs(guess) + 1e-15
-            return np.isfinite(guess) & ~smooth & (np.abs(k - floats(kinks)[:, None]) > 4).all(axis=0)
+            return np.asarray(np.isfinite(guess) & ~smooth & (np.abs(k - floats(kinks)[:, None]) > 4).all(axis=0))
 
         for start in (_FEWEST_LISTED, _TRIED, *(np.ceil(kink) + 5 for kink in kinks if 0 < kink < _MOST_LISTED)):
             k = start + np.arange(32.0)
