@@ -5,10 +5,12 @@ import runpy
 import shlex
 import shutil
 from pathlib import Path
+from unittest import mock
 
 import pytest
 
 import burnin
+from burnin.criteria.measures import MEASURES
 from tests.cli.running import run
 from tests.support import ROOT
 
@@ -21,6 +23,7 @@ def blocks(page):
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: str(p.relative_to(ROOT)))
+@mock.patch.dict(MEASURES)
 def test_examples(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(ROOT / "case_studies", "case_studies")
@@ -68,3 +71,13 @@ def test_every_public_name_loads_and_is_in_the_manual():
     for name in burnin.__all__:
         assert getattr(burnin, name).__doc__
         assert re.search(rf"`(burnin\.)?{name}\b", manual), name
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "case_studies" / "README.md"], ids=lambda p: str(p.relative_to(ROOT)))
+def test_links(page):
+    for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists(), path
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), flags=re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], anchor

@@ -90,6 +90,8 @@ def _settled(estimate: Callable[[int, Array], Array], life: Lifetime, t: Array, 
     if effort() == Effort.SHAPE or not (matters := (spent > _RARE) & (factor < 1)).any():
         return spent
     best = estimate(0 if effort() < Effort.FULL else 2 if spent.size > _FEW else 1, spent)
+    if spent.size > _FEW:
+        doubt("the number of imperfect repairs, whose error was not estimated,")
     for level in range(2, 6) if effort() == Effort.FULL and spent.size <= _FEW else ():
         error = np.abs(best - (best := estimate(level, spent)))
         if (error <= _TOLERANCE * best)[matters].all():
