@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -24,7 +24,7 @@ GROUP = "burnin.policies"
 def _period(value: object) -> Setting:
     if isinstance(value, float) and value == np.inf:
         return value
-    return setting(value, POSITIVE if isinstance(value, int | float) else NON_NEGATIVE)
+    return setting(value, POSITIVE if isinstance(value, int | float) else replace(NON_NEGATIVE, endless=True))
 
 
 _PERIOD = PlainValidator(_period)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burnin.numerics.arrays import Array, floats
+from burnin.numerics.arrays import Array, Mask, floats
 from burnin.tables.decisions import Choices, Decision
 
 #: An endless range is searched up to this many times its scale; what still improves there is taken to go on.
@@ -61,10 +61,15 @@ class Axis:
 
     def value(self, x: Array) -> Array:
         if isinstance(self.decision, Choices):
-            return floats(np.take(self.decision.choices, x.astype(int)))
+            return np.where(self.is_infinite(x), _FAR * self.scale, np.take(self.decision.choices, x.astype(int)))
         if self.decision.step is None:
             return x
         return floats(np.minimum(self.decision.min + x * self.decision.step, self.decision.max))
+
+    def is_infinite(self, x: Array) -> Mask:
+        """Whether infinity is the choice there. Its `value` is then a large stand-in."""
+        listed = isinstance(self.decision, Choices) and self.decision.choices[-1] == np.inf
+        return np.asarray(listed & (x == self.high))
 
     def grid(self, size: int) -> Array:
         """About `size` coordinates with both ends, spaced both logarithmically and evenly."""

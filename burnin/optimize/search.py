@@ -40,7 +40,8 @@ def solve(problem: Problem, axes: Mapping[str, Axis]) -> Solution:
         elif axes:
             best = _settle(landscape, best_of([_descend(landscape, start) for start in _starts(landscape)]))
     values = {name: float(axes[name].value(floats(x))) for name, x in zip(axes, best.x, strict=True)}
-    return Solution(values, frozenset(landscape.names[number] for number in best.endless))
+    listed = {number for number, axis in enumerate(landscape.axes) if axis.is_infinite(floats(best.x[number]))}
+    return Solution(values, frozenset(landscape.names[number] for number in best.endless | listed))
 
 
 def _continuous(landscape: Landscape) -> list[int]:

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -155,9 +155,10 @@ class Stack:
             return score
 
         stretch = self.study.units.characteristic_lives()[1] / lives[1] if axis.scale == lives[1] else floats(1.0)
+        axis = axis if axis.endless else replace(axis, scale=axis.scale * float(np.max(stretch)))
         with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             found = solve_rows(problem, axis, stretch + np.zeros(self.size))
-        return Optima(axis.value(found.x), found.endless, found.unsure)
+        return Optima(axis.value(found.x), found.endless | axis.is_infinite(found.x), found.unsure)
 
 
 def _allowed(cost: Array, margins: Sequence[Array]) -> Flags:

@@ -12,12 +12,14 @@ from burnin.numerics.arrays import Array, Values, floats
 from burnin.tables.fields import FINITE, Domain, Finite, Positive
 from burnin.tables.table import Table
 
+_FiniteOrEndless = Annotated[float, PlainValidator(lambda value: value if value == math.inf else FINITE(value))]
+
 
 class Range(Table):
     """Any value from `min` to `max`, which may be infinite; with `step`, only `min` plus whole steps."""
 
     min: Finite
-    max: Annotated[float, PlainValidator(lambda value: value if value == math.inf else FINITE(value))]
+    max: _FiniteOrEndless
     step: Positive | None = None
 
     def _check(self) -> None:
@@ -26,9 +28,9 @@ class Range(Table):
 
 
 class Choices(Table):
-    """One of the listed values."""
+    """One of the listed values. A policy's period may list infinity."""
 
-    choices: tuple[Finite, ...]
+    choices: tuple[_FiniteOrEndless, ...]
 
     def _check(self) -> None:
         if not self.choices:

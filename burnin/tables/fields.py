@@ -24,6 +24,7 @@ class Domain:
     high: float = math.inf
     open_ends: bool = False
     whole: bool = False
+    endless: bool = False
 
     def __call__(self, value: object) -> float:
         if isinstance(value, bool) or not isinstance(value, Real):
@@ -39,7 +40,7 @@ class Domain:
             return False
         if self.open_ends:
             return bool(np.all((self.low < values) & (values < self.high)))
-        return bool(np.all(np.isfinite(values) & (self.low <= values) & (values <= self.high)))
+        return bool(np.all((np.isfinite(values) | self.endless) & (self.low <= values) & (values <= self.high)))
 
 
 FINITE = Domain("a finite number")

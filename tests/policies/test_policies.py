@@ -216,3 +216,11 @@ def test_warranties_at_a_constant_failure_rate(kind, claims, cost):
 def test_a_pro_rata_refund_keeps_its_digits_at_parts_per_billion():
     found = plan(burnin.Population(life=weibull(2, 1e6)), warranty={"kind": "pro-rata", "duration": 10, "price": 30})
     assert (found.measures["warranty_claims"], found.objective) == close((1e-10, 1e-9))
+
+
+@pytest.mark.parametrize("policy", [AGE, BLOCK, PERIODIC])
+def test_never_may_be_one_of_the_choices(policy):
+    listed = policy.replaced(**{"age" if policy is AGE else "interval": {"choices": [math.inf, 500]}})
+    assert list(under(listed).decisions.values()) == [500]
+    found = under(listed, CONSTANT)
+    assert (list(found.decisions.values()), found.objective, found.warnings) == ([math.inf], close(5e-3), [])

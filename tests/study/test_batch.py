@@ -142,3 +142,12 @@ def test_a_robust_choice_is_kept():
 
 def test_no_rows():
     assert "cost_rate" in burnin.batch(FLEET, pd.DataFrame({"population.life.shape": []})).columns
+
+
+@pytest.mark.parametrize("age", [AGE["age"], {"choices": [500, np.inf]}])
+def test_assets_with_no_optimum_do_not_break_the_fleet(age):
+    shapes = np.tile([2.5, 1, 0.6], 6)
+    found = burnin.batch(FLEET.replaced(policy=[AGE | {"age": age}]), pd.DataFrame({"population.life.shape": shapes}))
+    assert set(found["status"]) == {"optimal"}
+    assert found["age_replacement.age"].to_numpy() == close(np.where(shapes > 1, 500, np.inf), 0.02)
+    assert found["cost_rate"][shapes <= 1].to_numpy() == close(5e-3 / special.gamma(1 + 1 / shapes[shapes <= 1]))
