@@ -1,6 +1,7 @@
 """Shocks that units meet in service."""
 
 import warnings
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Annotated
@@ -64,6 +65,16 @@ class FieldShocks(Table):
                 divided = part.divided(self._exposed)
                 parts.append(divided.located() if isinstance(divided, Strengths) else divided)
         return Survivors(parts)
+
+    def doubts(self, population: Mixture) -> Iterator[str]:
+        if all({"strength", "wear"}.isdisjoint(part.traits) for part in population.parts):
+            yield 'The field shocks have no effect, since no unit has a "strength" or "wear".'
+        for part in population.parts:
+            wear = part.traits.get("wear")
+            if isinstance(wear, Wear) and {"field_increment", "field_kill_probability"}.isdisjoint(
+                wear.model_fields_set
+            ):
+                yield f'The field shocks have no effect on "{part.name}", since its wear has no "field_increment".'
 
     def _check(self) -> None:
         check_range("rate", self.rate, NON_NEGATIVE, "t")

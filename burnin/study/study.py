@@ -129,8 +129,8 @@ class Study(Table):
         """What is doubtful about the population, whatever is done with it."""
         if isinstance(self.population, FittedPopulation):
             yield from self.population.fit.warnings
-        if self.field_shocks and all({"strength", "wear"}.isdisjoint(part.traits) for part in self.population.parts):
-            yield 'The field shocks have no effect, since no unit has a "strength" or "wear".'
+        if self.field_shocks:
+            yield from self.field_shocks.doubts(self.population)
 
     def _check(self) -> None:
         if self.population.in_cycles:

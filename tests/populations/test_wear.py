@@ -35,3 +35,10 @@ def test_oven_shocks_wear_units_as_field_shocks_do():
     population = {"life": burnin.Never(), "wear": {"mean_limit": 1, "field_increment": exponential(3)}}
     found = plan(population, {"duration": 2, "shock_rate": 0.5}, field_shocks={"rate": 2}).measures
     assert (found["screen_yield"], found["mean_residual_life"]) == close((math.exp(-1 / 4), 2))
+
+
+@pytest.mark.parametrize("field", [{}, {"field_increment": exponential(1)}, {"field_kill_probability": 0.1}])
+def test_field_shocks_that_add_no_wear_get_a_warning(field):
+    units = {"life": exponential(1), "wear": {"mean_limit": 5, "screen_increment": exponential(1), **field}}
+    found = burnin.plan(burnin.Study(population=units, field_shocks={"rate": 1}))
+    assert any('no "field_increment"' in each for each in found.warnings) == (not field)
