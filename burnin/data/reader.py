@@ -115,12 +115,12 @@ def _assembled(spans: Spans, roles: Roles, spare: list[Column], named: Mapping[s
     if ends is not None:
         codes = np.zeros(len(time), dtype=np.intp) if codes is None else codes
         status, owner = roles["status"], unit or roles["status"]
-        refuse(status, (upper != time) & ~ends, 'cannot be in a repair history. Write "failed" or "end".')
+        refuse(status, (upper == np.inf) & ~ends, 'cannot be in a repair history. Write "failed" or "end".')
         closings = np.bincount(codes, weights=ends)[codes]
         cure = "Give each unit one" if unit else f"Say which unit each row is about with {naming('unit')}"
         refuse(owner, ends & (closings > 1), f'has more than one "end" row. {cure}.')
         refuse(owner, closings == 0, 'has no "end" row. Add one, with the age when watching stopped.')
-        late = time > np.bincount(codes, weights=time * ends)[codes]
+        late = np.where(ends, time, upper) > np.bincount(codes, weights=time * ends)[codes]
         refuse(ages, late, "is after the unit's end. Give ages from new, not gaps between failures.")
     elif unit and codes is not None and _are_histories(time, upper, count, codes):
         ends = upper == np.inf

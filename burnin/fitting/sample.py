@@ -22,8 +22,11 @@ def merged(data: LifeData) -> LifeData:
         # Labels that are never repeated are serial numbers, and would only keep ties apart.
         unit = np.unique(unit, return_inverse=True)[1]
         unit = unit if data.repairable or unit.max() + 1 < len(unit) else None
-    entry = _entries(data, unit) if data.repairable and unit is not None else data.entry
-    given = {"upper": data.upper, "time": data.time, "entry": entry, "temperature_c": data.temperature_c}
+    time, entry = data.time, data.entry
+    if data.repairable and unit is not None:
+        entry = _entries(data, unit)
+        time = np.where(working, time, np.maximum(time, entry))
+    given = {"upper": data.upper, "time": time, "entry": entry, "temperature_c": data.temperature_c}
     columns = {name: each for name, each in {**given, "unit": unit, "count": data.count}.items() if each is not None}
     blocks = [
         _distinct([_only(each, kind) for each in columns.values()]) for kind in (exact, ~exact & ~working, working)

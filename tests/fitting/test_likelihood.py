@@ -144,3 +144,22 @@ def test_the_profile_likelihood_falls_by_half_of_chi_squared_at_an_intervals_end
             np.log([fit.parameters[each] for each in others]),
         )
         assert 2 * (fit.log_likelihood + best.fun) == close(stats.chi2(1).ppf(0.95), 1e-3)
+
+
+@pytest.mark.parametrize("model", ["power-law-process", "power-law-process-gamma-frailty"])
+def test_repairs_counted_between_inspections_are_poisson_or_negative_binomial(model):
+    edges, counts = np.array([50, 100, 300, 600]), np.array([[1, 4, 9], [0, 1, 1], [3, 11, 25], [0, 2, 6]])
+    rows = [(unit, 600, None, "end", 1, 50) for unit in range(4)]
+    rows += [(unit, edges[i] * (i > 0), edges[i + 1], "interval", n, 0) for (unit, i), n in np.ndenumerate(counts)]
+
+    def log_likelihood(values):
+        means, totals = np.diff((edges / values["scale"]) ** values["shape"]), counts.sum(axis=1)
+        if not (variance := values.get("frailty_variance")):
+            return (counts @ np.log(means) - means.sum()).sum()
+        spread = stats.nbinom(1 / variance, 1 / (1 + variance * means.sum())).logpmf(totals)
+        return (counts @ np.log(means / means.sum()) + spread + special.gammaln(totals + 1)).sum()
+
+    data = table(rows, "unit time time_upper status count entry")
+    assert_is_the_maximum(burnin.fit(data, model), log_likelihood)
+    with pytest.raises(burnin.InputError, match="after the unit's end"):
+        burnin.fit(data.replace({"time": {600: 500}}), model)
