@@ -113,7 +113,8 @@ def of_workbook(raw: bytes, wanted: str | None, rating: Rating) -> list[Column]:
 
     try:
         if raw.startswith(b"PK"):
-            _check_unpacked(zipfile.ZipFile(io.BytesIO(raw)))
+            _check_unpacked(archive := zipfile.ZipFile(io.BytesIO(raw)))
+            raw = _with_errors_as_text(archive) or raw
         book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
         sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
         if wanted is not None:
@@ -143,6 +144,16 @@ def _check_unpacked(archive: zipfile.ZipFile) -> None:
             if corner := re.search(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', part.read(4096)):
                 width = sum((letter - 64) * 26**i for i, letter in enumerate(corner[1][::-1]))
                 check_size(int(corner[2]), width if int(corner[2]) > TOP**2 else 1)
+
+
+def _with_errors_as_text(archive: zipfile.ZipFile) -> bytes | None:
+    """A copy of an xlsx file that holds values such as #REF!, which Calamine would read as empty cells."""
+    if not any(b' t="e"' in archive.read(name) for name in archive.namelist()):
+        return None
+    with zipfile.ZipFile(copy := io.BytesIO(), "w") as mended:
+        for name in archive.namelist():
+            mended.writestr(name, archive.read(name).replace(b' t="e"', b' t="str"'))
+    return copy.getvalue()
 
 
 def _top(columns: list[Column]) -> tuple[Rows, list[int]]:

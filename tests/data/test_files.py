@@ -187,3 +187,10 @@ def test_studies_and_options_load_no_table_library():
     code = "import sys, burnin.data.text, burnin.data.layout, burnin.data.life_data; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout.split()
     assert not {"pandas", "pyarrow", "charset_normalizer"} & set(loaded)
+
+
+@pytest.mark.parametrize("after", [[], [[9, "censored"]]])
+def test_a_workbook_row_of_errors_is_not_skipped(tmp_path, after):
+    path = workbook(tmp_path / "lot.xlsx", Data=[["time", "status"], [5, "failed"], ["#REF!", "#N/A"], *after])
+    with pytest.raises(InputError, match=r'row 3: .*"#'):
+        read_life_data(path)
