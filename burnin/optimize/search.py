@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from burnin.numerics.arrays import Array, floats, quietly
+from burnin.numerics.arrays import Array, Values, floats, quietly
 from burnin.numerics.line_search import dips
 from burnin.optimize.axis import Axis
 from burnin.optimize.landscape import Candidate, Landscape, Problem, best_of
@@ -41,7 +41,26 @@ def solve(problem: Problem, axes: Mapping[str, Axis]) -> Solution:
             best = _settle(landscape, best_of([_descend(landscape, start) for start in _starts(landscape)]))
     values = {name: float(axes[name].value(floats(x))) for name, x in zip(axes, best.x, strict=True)}
     listed = {number for number, axis in enumerate(landscape.axes) if axis.is_infinite(floats(best.x[number]))}
-    return Solution(values, frozenset(landscape.names[number] for number in best.endless | listed))
+    found = Solution(values, frozenset(landscape.names[number] for number in best.endless | listed))
+    return _rest_chosen(problem, axes, found) if 0 < best.violation < np.inf else found
+
+
+def _rest_chosen(problem: Problem, axes: Mapping[str, Axis], closest: Solution) -> Solution:
+    """The goal still settles the decisions that no broken constraint depends on."""
+    point = {name: floats(x) for name, x in closest.values.items()}
+    with quietly(), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        probes = {name: problem(point | {name: np.full(2, x)})[1] for name, x in point.items()}
+    broken = {i for margins in probes.values() for i, margin in enumerate(margins) if np.any(margin < 0)}
+    free = {name: axes[name] for name in axes if not any(np.ndim(probes[name][i]) for i in broken)}
+    if not broken or not free:
+        return closest
+
+    def rest(values: Mapping[str, Array]) -> tuple[Values, list[Values]]:
+        cost, margins = problem({**point, **values})
+        return cost, [margin for i, margin in enumerate(margins) if i not in broken]
+
+    found = solve(rest, free)
+    return Solution(closest.values | found.values, closest.endless.difference(free) | found.endless)
 
 
 def _continuous(landscape: Landscape) -> list[int]:

@@ -1,5 +1,6 @@
 """One plan in numbers, with whatever is doubtful about them."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import cmp_to_key, partial
@@ -66,7 +67,7 @@ class Figures:
 
     def beats(self, other: "Figures") -> bool:
         """Whether it is better by more than rounding. Meeting the constraints comes first."""
-        if self.violation or other.violation:
+        if not math.isclose(self.violation, other.violation, rel_tol=TIE):
             return self.violation < other.violation
         gain = other.rank - self.rank
         tie = TIE if self.option.policy is other.option.policy else TIE_OF_POLICIES

@@ -9,7 +9,7 @@ import pytest
 import burnin
 import policies
 from tests.cli.running import run
-from tests.support import ROOT, close, plan, weibull
+from tests.support import ROOT, between, close, plan, weibull
 
 WEARING = burnin.Population(life=weibull(2.5, 1000))
 STUDY = """
@@ -166,3 +166,14 @@ def test_every_policy_is_in_the_manual():
     for name in policies.__all__:
         assert f"`{name}`" in (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
         assert f"`{getattr(policies, name).kind}`" in (ROOT / "docs" / "maintenance.md").read_text(encoding="utf-8")
+
+
+def test_a_constraint_that_no_policy_can_mend_leaves_the_policy_at_its_best():
+    age = {"kind": "age-replacement", "age": between(0, math.inf), "planned_cost": 1, "failure_cost": 5}
+    study = burnin.Study(
+        population={"life": weibull(2.5, 1000)},
+        policy=[{"kind": "run-to-failure", "failure_cost": 5}, age],
+        mission={"duration": 100},
+    )
+    free, bound = burnin.plan(study), burnin.plan(study.replaced(goal={"subject_to": ["field_ppm <= 1"]}))
+    assert (bound.status, bound.policy, bound.decisions) == ("infeasible", free.policy, close(free.decisions))
