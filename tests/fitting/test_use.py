@@ -1,7 +1,6 @@
 """A fit at work: as a population, as bootstrap replicates, and as a file."""
 
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,9 +9,9 @@ from scipy import stats
 import burnin
 from tests.cli.running import run
 from tests.fitting.simulating import coldness, histories, life_test, table, untidy
-from tests.support import close, plan, two_kinds, weibull
+from tests.support import ROOT, close, plan, two_kinds, weibull
 
-KEPT = Path(__file__).with_name("format_1.json")
+KEPT = ROOT / "tests" / "compatibility" / "fit_1.json"
 LIMITED = two_kinds(burnin.Never(), weibull(0.7, 30), 0.1)
 MIXED = two_kinds(weibull(3, 5000), weibull(0.7, 30), 0.2)
 
@@ -103,13 +102,6 @@ def test_a_saved_fit_opens_whole(model, data, tmp_path):
     assert opened.to_dict() == fit.to_dict()
     assert opened.resampled(np.random.default_rng(0)).to_dict() == fit.resampled(np.random.default_rng(0)).to_dict()
     assert [path.name for path in tmp_path.iterdir()] == ["fit.json"]
-
-
-def test_a_fit_of_format_1_stays_readable():
-    fit, kept = burnin.load_fit(KEPT), json.loads(KEPT.read_text())
-    assert (fit.model, fit.parameters, fit.units) == ("arrhenius-weibull-lfp", kept["parameters"], kept["units"])
-    assert fit.standard_errors == close(kept["standard_errors"], 1e-5)
-    assert fit.resampled(np.random.default_rng(0)).population(use_temperature_c=40).weak_fraction() > 0
 
 
 def test_a_study_finds_a_saved_fit_beside_it_without_the_data(tmp_path):
