@@ -1,5 +1,6 @@
 """The `allocate` command."""
 
+import signal
 from pathlib import Path
 from typing import Annotated
 
@@ -29,8 +30,13 @@ def allocate(
     files = list(files_of(line, overrides)) if report else []
     check_report(report, *files)
     loaded = load_line(line, dict(map(parse_override, overrides or [])))
-    with located(str(line)):
-        result = allocating.allocate(loaded)
+    # Python would hear Ctrl-C only when the solver returns.
+    before = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        with located(str(line)):
+            result = allocating.allocate(loaded)
+    finally:
+        signal.signal(signal.SIGINT, before)
     write_report(report, result, *files)
     show(result.to_dict(), allocation_view(result), as_json)
     if result.status == "infeasible":
