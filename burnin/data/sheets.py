@@ -96,7 +96,9 @@ def _of_parquet(raw: bytes) -> list[Column]:
         file = ParquetFile(pa.BufferReader(raw))
         check_size(file.metadata.num_rows, file.metadata.num_columns)
         frame = file.read(use_threads=False).to_pandas(use_threads=False)
-    except (pa.ArrowException, OSError):
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, LookupError, TypeError):
         raise InputError("the Parquet file is damaged or cut short. Export it again.") from None
     rows = np.arange(len(frame)) + 1
     return [replace(each, rows=rows) for each in _of_frame(frame)]

@@ -8,7 +8,9 @@ from math import inf
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
+from pyarrow import parquet
 
 from burnin import InputError
 from burnin.data.layout import Layout
@@ -193,4 +195,15 @@ def test_studies_and_options_load_no_table_library():
 def test_a_workbook_row_of_errors_is_not_skipped(tmp_path, after):
     path = workbook(tmp_path / "lot.xlsx", Data=[["time", "status"], [5, "failed"], ["#REF!", "#N/A"], *after])
     with pytest.raises(InputError, match=r'row 3: .*"#'):
+        read_life_data(path)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(b'"start"', b'"spoil"'), (b'"stop"', b"\xffstop!"), (b"float64", b"flout64")]
+)
+def test_a_parquet_file_with_a_damaged_description(tmp_path, old, new):
+    table = pa.Table.from_pandas(pd.DataFrame({"time": [1.5, 9]}))
+    spoilt = table.replace_schema_metadata({b"pandas": table.schema.metadata[b"pandas"].replace(old, new)})
+    parquet.write_table(spoilt, path := tmp_path / "lot.parquet")
+    with pytest.raises(InputError, match="damaged"):
         read_life_data(path)
