@@ -1,5 +1,6 @@
 """Every way of writing a distribution, turned into a `Lifetime`."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from functools import lru_cache, reduce
 from importlib import import_module
@@ -9,7 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import PlainValidator
 
-from burnin.errors import InputError, located, unknown
+from burnin.errors import AccuracyWarning, InputError, located, unknown
 from burnin.lifetimes.combined import HazardSum
 from burnin.lifetimes.families import FAMILIES, Exponential
 from burnin.lifetimes.from_formula import FORMS, FromFormula
@@ -105,7 +106,7 @@ def proper_distribution(value: object) -> Lifetime:
     law = continuous(distribution(value))
     if law.uses_frailty:
         raise InputError("z cannot be used here. Write the formula in the value alone.")
-    with quietly():
+    with quietly(), warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         mass = float(law.expectation(np.ones_like)) if 0 < law.middle < np.inf else 0.0
     if not abs(mass - 1) < 1e-6:
         raise InputError(
