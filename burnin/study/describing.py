@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from burnin.errors import AccuracyWarning
+from burnin.errors import AccuracyWarning, InputError
 from burnin.numerics.arrays import Array, floats, quietly
 from burnin.populations.mixture import Mixture
 from burnin.populations.shape import HazardShape
@@ -16,6 +16,7 @@ from burnin.study.study import FORMAT, Study, checked
 from burnin.tables.strict_json import strict
 
 COLUMNS = ("time", "survival", "hazard", "cumulative_hazard", "mean_residual_life", "weak_fraction")
+_MOST_AGES = 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +43,8 @@ def describe(study: Study, at: ArrayLike | None = None) -> Description:
     """The unscreened population at the ages `at`; by default, at powers of ten that span its life."""
     population, notes = checked(study).units, list(study.doubts())
     time = _decades(population) if at is None else np.ravel(population.at_ages(floats, at))
+    if len(time) > _MOST_AGES:
+        raise InputError(f"there are {len(time):,} ages. Give {_MOST_AGES:,} or fewer.")
     columns = {"time": time}
     for key in COLUMNS[1:]:
         with warnings.catch_warnings(record=True, action="always") as caught:
@@ -58,7 +61,7 @@ def describe(study: Study, at: ArrayLike | None = None) -> Description:
 
 def _decades(population: Mixture) -> Array:
     with quietly():
-        last = int(np.floor(np.log10(population.time_scales()[1]) + 0.5))
+        last = int(np.clip(np.floor(np.log10(population.time_scales()[1]) + 0.5), -300, 300))
     ages = 10.0 ** np.arange(last - 6, last + 2)
     ages = ages[ages >= 1] if population.in_cycles else ages
     return np.append(0.0, ages[population.cumulative_hazard(ages) < 30])

@@ -13,6 +13,7 @@ from pydantic import Field, PlainValidator
 from burnin.errors import InputError, located, unknown
 from burnin.lifetimes.stress_laws import ZERO_CELSIUS
 from burnin.screens.burn_in import BurnIn
+from burnin.study.limits import check_limits
 from burnin.study.load import load_study, read_keys, study_in
 from burnin.study.overrides import override
 from burnin.study.study import FORMAT, Study, known_format
@@ -167,6 +168,7 @@ def load_line(path: str | os.PathLike[str], overrides: Mapping[str, Any] | None 
         listed = keys.get("product")
         products = [each for each in listed if isinstance(each, dict)] if isinstance(listed, list) else []
         for where, value in (overrides or {}).items():
+            check_limits(value, f"--set {where}")
             steps = where.split(".", 2)
             owners = [each for each in products if steps[:2] == ["product", each.get("name")] and "." in steps[-1]]
             for each in owners:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
-from typing import Annotated
+from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
@@ -25,6 +25,7 @@ from burnin.screens import kinds
 from burnin.screens.screen import Screen
 from burnin.study.fitted import FittedPopulation
 from burnin.study.goal import Goal
+from burnin.study.limits import check_limits
 from burnin.study.uncertainty import Uncertainty
 from burnin.study.whole_cycles import check_whole_cycles
 from burnin.tables.decisions import Choices, Decision, Range, Setting
@@ -79,6 +80,10 @@ class Study(Table):
     policy: tuple[Annotated[Policy, PlainValidator(checked_policy)], ...] = ()
     goal: Goal = Goal()
     uncertainty: Uncertainty | None = None
+
+    def __init__(self, /, **keys: Any) -> None:
+        check_limits(keys)
+        super().__init__(**keys)
 
     @cached_property
     def units(self) -> Mixture:

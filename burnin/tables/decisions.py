@@ -25,6 +25,8 @@ class Range(Table):
     def _check(self) -> None:
         if self.min > self.max:
             raise InputError(f"the range is reversed: min ({self.min:g}) is above max ({self.max:g}). Swap them.")
+        if self.step and self.max < math.inf and self.max - self.min > 1e15 * self.step:
+            raise InputError("the range has over 10^15 steps. Narrow it, take larger steps, or give max = inf.")
 
 
 class Choices(Table):

@@ -1,6 +1,7 @@
 """Numbers and formulas as the values of keys."""
 
 import math
+import sys
 from collections.abc import Collection
 from dataclasses import dataclass
 from numbers import Real
@@ -31,6 +32,7 @@ class Domain:
             quotes = ", without quotes" if isinstance(value, str) else ""
             raise InputError(f"{shown(value)} is not a number. Give {self.words}{quotes}.")
         number = math.inf if isinstance(value, int) and abs(value) > 1e308 else float(value)
+        number = 0.0 if abs(number) < sys.float_info.min else number  # Its reciprocal might be infinite.
         if not self.holds(np.asarray(number)):
             raise InputError(f"{shown(number)} is out of range. Give {self.words}.")
         return number
