@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
+from burnin.cli.options import INFEASIBLE
 from burnin.cli.output import AsJson, show
 from burnin.cli.reporting import ReportPath, check_report, files_of, write_report
 from burnin.errors import located
@@ -21,7 +22,6 @@ def allocate(
     as_json: AsJson = False,
 ) -> None:
     """Share limited oven capacity among products."""
-    from burnin.cli.commands import INFEASIBLE
     from burnin.report.allocation_view import allocation_view
     from burnin.study import allocating
     from burnin.study.line import load_line

@@ -6,15 +6,12 @@ from typing import Annotated
 
 import typer
 
-from burnin.cli.commands import Overrides, Scheduler, StudyPath, Workers, _load, app
+from burnin.cli.options import INTERRUPTED, Overrides, Scheduler, StudyPath, Workers, study_from
 from burnin.cli.output import AsJson, show
 from burnin.cli.progress import showing_progress
 from burnin.cluster import parallel
 
-INTERRUPTED = 130
 
-
-@app.command()
 def batch(
     study: StudyPath,
     table: Annotated[Path, typer.Argument(metavar="TABLE", help="Columns named like --set paths.", readable=False)],
@@ -32,7 +29,7 @@ def batch(
 
     from burnin.study.batch_files import batch_files
 
-    loaded = _load(study, overrides)
+    loaded = study_from(study, overrides)
     try:
         with parallel(workers, scheduler), showing_progress():
             summary = batch_files(loaded, study, table, out, sheet, encoding, decimal)

@@ -28,7 +28,7 @@ def demonstrate(
     ] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Bound ppm and FIT from a test, or find the sample size for a target."""
+    """Bound ppm and FIT from a test, or find its sample size."""
     options = {name: value for name, value in locals().items() if name != "as_json"}
     from rich.text import Text
 

@@ -4,14 +4,13 @@ from typing import Annotated
 
 import typer
 
-from burnin.cli.commands import INFEASIBLE, Overrides, Scheduler, StudyPath, Workers, _load, app
+from burnin.cli.options import INFEASIBLE, Overrides, Scheduler, StudyPath, Workers, study_from
 from burnin.cli.output import AsJson, show
 from burnin.cli.progress import showing_progress
 from burnin.cluster import parallel
 from burnin.errors import InputError, located
 
 
-@app.command()
 def simulate(
     study: StudyPath,
     units: Annotated[str, typer.Option(metavar="N", help="How many units to start, as in 50000 or 1e6.")] = "100000",
@@ -30,7 +29,7 @@ def simulate(
     except ValueError:
         raise InputError(f'"{units}" is not a number. Write it like 50000 or 1e6.', "--units") from None
     size, start = simulating.whole(count, 2, "--units"), simulating.whole(seed, 0, "--seed")
-    loaded = _load(study, overrides)
+    loaded = study_from(study, overrides)
     with parallel(workers, scheduler), located(str(study)), showing_progress():
         result = simulating.simulate(loaded, units=size, seed=start)
     show(result.to_dict(), simulation_view(result), as_json)

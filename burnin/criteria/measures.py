@@ -1,8 +1,7 @@
-"""Every measure by name: how it is computed, and what a study must hold for it to exist."""
+"""Every measure by name, and how it is computed."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from enum import Enum
 from functools import cached_property
 from typing import TypeAlias
 
@@ -10,66 +9,18 @@ import numpy as np
 
 from burnin.criteria.lot import Lot
 from burnin.criteria.mission import Mission
+from burnin.criteria.needs import Need
 from burnin.criteria.policy import Cycle, Policy
 from burnin.criteria.risk import Risk
 from burnin.criteria.service import Service
-from burnin.criteria.usage import keeps_unit, use
+from burnin.criteria.usage import use
 from burnin.criteria.warranty import Warranty
 from burnin.numerics.arrays import Array, floats, log_sum, weighted
 from burnin.populations.mixture import Mixture
 from burnin.populations.units import Units
 from burnin.populations.work_scale import Scale, on_scale
-from burnin.populations.worst import Worst, rankable, worst
+from burnin.populations.worst import Worst, worst
 from burnin.screens.screen import Screening
-
-
-class Need(Enum):
-    """Something that a measure needs. The value tells the user how to provide it."""
-
-    CONTINUOUS = "lives in continuous time, and these are counted in cycles. Choose another measure"
-    WEAK = "weak units. Mark a component with weak = true, or set weak_above under a frailty"
-    SOUND = "sound units. Leave weak = true out of at least one component"
-    MISSION = 'a mission length. Add a [mission] table with a "duration"'
-    JOB = 'a job length. Add a [mission] table with a "job_time"'
-    RISK = "a [risk] table. Add one"
-    ONE_MISSION = 'one mission length for all units, since they replace each other. Remove "mission_duration"'
-    RANKING = "components without hidden differences, or one frailty on the whole population. Use mrl_loss instead"
-    WARRANTY = "a [warranty] table. Add one"
-    POLICY = "a [[policy]] that goes on replacing units. Add one"
-    DOWNTIME = 'downtimes. Give the policy a "failure_downtime", "repair_downtime" or "planned_downtime"'
-    LOT = 'a [lot] table. Add one with a "size"'
-    SAME_UNITS = 'units that stay with their lot. Maintain them with unit = "same"'
-    WORK = 'the rate at which units work. Give the population, or each component, an "efficiency"'
-    CYCLE_TIME = 'a policy on the clock, if it changes units within a cycle. Use "cost_per_work" as the goal'
-    CYCLE_WORK = 'a policy on the work scale, if it changes units within a cycle. Give it measured_by = "work"'
-
-
-def provided(population: Mixture, mission: Mission, stated: Iterable[Need]) -> set[Need]:
-    """The needs that a study meets, besides those `stated` by its other tables."""
-    parts = population.parts
-    lengths = [part.traits.get("mission_duration", mission.duration) for part in parts]
-    met = {
-        Need.CONTINUOUS: not population.in_cycles,
-        Need.WEAK: any(part.weak for part in parts),
-        Need.SOUND: not all(part.weak for part in parts),
-        Need.MISSION: None not in lengths,
-        Need.ONE_MISSION: all(each == lengths[0] and not isinstance(each, str) for each in lengths),
-        Need.WORK: all("efficiency" in part.traits for part in parts),
-        Need.RANKING: rankable(population),
-        Need.JOB: mission.job_time is not None or all("job_time" in part.traits for part in parts),
-    }
-    return {need for need in met if met[need]}.union(stated)
-
-
-def allowed(policy: Policy | None, population: Mixture, lot: Lot | None) -> set[Need]:
-    """The needs that are met unless the policy changes units within its cycle."""
-    needs = {Need.SAME_UNITS, Need.CYCLE_TIME, Need.CYCLE_WORK}
-    matters = lot or any("efficiency" in part.traits for part in population.parts)
-    if policy is None or not matters or keeps_unit(policy):
-        return needs
-    if policy.per_mission:
-        return needs - {Need.SAME_UNITS}
-    return needs - {Need.CYCLE_TIME if policy.measured_by == "work" else Need.CYCLE_WORK}
 
 
 @dataclass(frozen=True)
@@ -150,7 +101,7 @@ class Measure:
 MEASURES: dict[str, Measure] = {}
 
 
-def _measure(words: str, unit: str, *needs: Need) -> Callable[[Compute], Compute]:
+def measure(words: str, unit: str, *needs: Need) -> Callable[[Compute], Compute]:
     def register(compute: Compute) -> Compute:
         MEASURES[compute.__name__] = Measure(words, unit, frozenset(needs), compute)
         return compute
@@ -158,50 +109,50 @@ def _measure(words: str, unit: str, *needs: Need) -> Callable[[Compute], Compute
     return register
 
 
-@_measure("yield", "share")
+@measure("yield", "share")
 def screen_yield(outcome: Outcome) -> Array:
     return np.exp(outcome.screening.log_yield)
 
 
-@_measure("screening cost per shipped unit", "money")
+@measure("screening cost per shipped unit", "money")
 def screen_cost(outcome: Outcome) -> Array:
     return outcome.screening.per_shipped(lambda stage: stage.spend())
 
 
-@_measure("oven time per shipped unit", "time")
+@measure("oven time per shipped unit", "time")
 def screen_time(outcome: Outcome) -> Array:
     return outcome.screening.per_shipped(lambda stage: stage.time())
 
 
-@_measure("weak share of shipped units", "share", Need.WEAK)
+@measure("weak share of shipped units", "share", Need.WEAK)
 def weak_fraction(outcome: Outcome) -> Array:
     return outcome.screening.shipped.weak_share()
 
 
-@_measure("share of weak units that ship", "share", Need.WEAK)
+@measure("share of weak units that ship", "share", Need.WEAK)
 def escape_risk(outcome: Outcome) -> Array:
     parts = [part for part in outcome.screening.shipped.parts if part.weak and not part.induced]
     return np.exp(log_sum([part.log_weight for part in parts]) - log_sum([part.log_share for part in parts]))
 
 
-@_measure("share of sound units scrapped", "share", Need.WEAK, Need.SOUND)
+@measure("share of sound units scrapped", "share", Need.WEAK, Need.SOUND)
 def overkill_risk(outcome: Outcome) -> Array:
     parts = outcome.screening.shipped.parts
     started = log_sum([part.log_share for part in parts if not part.weak])
     return floats(sum(part.scrapped for part in parts if part.induced or not part.weak) / np.exp(started))
 
 
-@_measure("mean residual life", "time")
+@measure("mean residual life", "time")
 def mean_residual_life(outcome: Outcome) -> Array:
     return outcome.on_clock.mean(Units.residual_life)
 
 
-@_measure("mean residual work", "", Need.WORK)
+@measure("mean residual work", "", Need.WORK)
 def mean_residual_work(outcome: Outcome) -> Array:
     return outcome.shipped_on("work").mean(Units.residual_life)
 
 
-@_measure("mission reliability", "share", Need.MISSION)
+@measure("mission reliability", "share", Need.MISSION)
 def mission_reliability(outcome: Outcome) -> Array:
     failing = outcome["field_ppm"] / 1e6
     if (failing < 0.5).all():
@@ -209,80 +160,80 @@ def mission_reliability(outcome: Outcome) -> Array:
     return np.where(failing < 0.5, 1 - failing, outcome.shipped.mean(outcome.mission.reliability))
 
 
-@_measure("field failures per million", "", Need.MISSION)
+@measure("field failures per million", "", Need.MISSION)
 def field_ppm(outcome: Outcome) -> Array:
     return 1e6 * np.minimum(outcome.shipped.mean(outcome.mission.failure_probability), 1.0)
 
 
-@_measure("repairs per unit in the mission", "", Need.MISSION)
+@measure("repairs per unit in the mission", "", Need.MISSION)
 def expected_repairs(outcome: Outcome) -> Array:
     return outcome.shipped.mean(outcome.mission.repairs)
 
 
-@_measure("replacements in the mission", "", Need.MISSION, Need.ONE_MISSION, Need.CONTINUOUS)
+@measure("replacements in the mission", "", Need.MISSION, Need.ONE_MISSION, Need.CONTINUOUS)
 def expected_replacements(outcome: Outcome) -> Array:
     return outcome.mission.replacements(outcome.shipped)
 
 
-@_measure("jobs completed", "", Need.JOB, Need.CONTINUOUS)
+@measure("jobs completed", "", Need.JOB, Need.CONTINUOUS)
 def jobs_completed(outcome: Outcome) -> Array:
     return outcome.shipped.mean(outcome.mission.jobs)
 
 
-@_measure("loss on the failure rate", "", Need.MISSION, Need.RISK, Need.CONTINUOUS)
+@measure("loss on the failure rate", "", Need.MISSION, Need.RISK, Need.CONTINUOUS)
 def hazard_loss(outcome: Outcome) -> Array:
     return outcome.shipped.mean(lambda units: outcome.risk.hazard_loss(units, outcome.mission.length(units)))
 
 
-@_measure("loss on the residual life", "", Need.RISK)
+@measure("loss on the residual life", "", Need.RISK)
 def mrl_loss(outcome: Outcome) -> Array:
     return outcome.on_clock.mean(outcome.risk.life_loss)
 
 
-@_measure("worst-case residual life", "time", Need.RISK, Need.RANKING)
+@measure("worst-case residual life", "time", Need.RISK, Need.RANKING)
 def worst_case_mrl(outcome: Outcome) -> Array:
     return outcome.worst.boundary_life
 
 
-@_measure("residual life of the worst units", "time", Need.RISK, Need.RANKING)
+@measure("residual life of the worst units", "time", Need.RISK, Need.RANKING)
 def tail_mrl(outcome: Outcome) -> Array:
     return outcome.worst.mean_life()
 
 
-@_measure("warranty claims per sale", "", Need.WARRANTY)
+@measure("warranty claims per sale", "", Need.WARRANTY)
 def warranty_claims(outcome: Outcome) -> Array:
     assert outcome.warranty is not None
     return outcome.warranty.claims(outcome.warranty.covered(outcome.on_clock))
 
 
-@_measure("warranty cost per sale", "money", Need.WARRANTY)
+@measure("warranty cost per sale", "money", Need.WARRANTY)
 def warranty_cost(outcome: Outcome) -> Array:
     assert outcome.warranty is not None
     covered = outcome.warranty.covered(outcome.on_clock)
     return outcome.warranty.cost(covered, outcome["warranty_claims"], outcome["screen_cost"])
 
 
-@_measure("chance of a good lot", "share", Need.LOT, Need.WEAK)
+@measure("chance of a good lot", "share", Need.LOT, Need.WEAK)
 def lot_confidence(outcome: Outcome) -> Array:
     return floats(outcome.lot_chances[0])
 
 
-@_measure("chance of a bad lot", "share", Need.LOT, Need.WEAK)
+@measure("chance of a bad lot", "share", Need.LOT, Need.WEAK)
 def lot_risk(outcome: Outcome) -> Array:
     return floats(outcome.lot_chances[1])
 
 
-@_measure("chance of a lot with no field failure", "share", Need.LOT, Need.MISSION, Need.SAME_UNITS)
+@measure("chance of a lot with no field failure", "share", Need.LOT, Need.MISSION, Need.SAME_UNITS)
 def lot_reliability(outcome: Outcome) -> Array:
     return floats(outcome.lot_mission_chances[0])
 
 
-@_measure("chance of a lot with a field failure", "share", Need.LOT, Need.MISSION, Need.SAME_UNITS)
+@measure("chance of a lot with a field failure", "share", Need.LOT, Need.MISSION, Need.SAME_UNITS)
 def lot_failure_risk(outcome: Outcome) -> Array:
     return floats(outcome.lot_mission_chances[1])
 
 
-@_measure("cost per shipped unit", "money")
+@measure("cost per shipped unit", "money")
 def total_cost(outcome: Outcome) -> Array:
     mission = outcome.mission
     prices = {
@@ -299,12 +250,12 @@ def total_cost(outcome: Outcome) -> Array:
     return outcome["screen_cost"] + field_cost - (outcome.shipped.mean(mission.gain) if earns else 0.0)
 
 
-@_measure("cost rate", "rate", Need.POLICY, Need.CYCLE_TIME)
+@measure("cost rate", "rate", Need.POLICY, Need.CYCLE_TIME)
 def cost_rate(outcome: Outcome) -> Array:
     return _cost_per("clock", outcome)
 
 
-@_measure("cost per unit of work", "money", Need.POLICY, Need.WORK, Need.CYCLE_WORK)
+@measure("cost per unit of work", "money", Need.POLICY, Need.WORK, Need.CYCLE_WORK)
 def cost_per_work(outcome: Outcome) -> Array:
     return _cost_per("work", outcome)
 
@@ -318,6 +269,6 @@ def _cost_per(scale: Scale, outcome: Outcome) -> Array:
     return floats(policy.cost(cycle, outcome["screen_cost"]) / use(policy, service, cycle, scale))
 
 
-@_measure("availability", "share", Need.POLICY, Need.DOWNTIME, Need.CYCLE_TIME)
+@measure("availability", "share", Need.POLICY, Need.DOWNTIME, Need.CYCLE_TIME)
 def availability(outcome: Outcome) -> Array:
     return 1 / (1 + outcome.downtime_ratio())

@@ -18,8 +18,9 @@ from burnin.optimize.landscape import Problem
 from burnin.optimize.search import Solution, solve
 from burnin.screens.screen import Screen, Screening
 from burnin.study.goal import Constraint, value_of
-from burnin.study.study import Study, settings_of
+from burnin.study.study import Study
 from burnin.tables.decisions import Choices, Decision, Range, Setting, decided
+from burnin.tables.priced import settings_of
 
 #: Below this log yield the survivors' weights have lost their digits, and nobody counts as surviving.
 _EXTINCT = -1e6

@@ -17,7 +17,8 @@ from burnin.study.option import Evaluation, Option
 from burnin.study.result import Plan
 from burnin.study.robust import robustly
 from burnin.study.scenarios import Scenarios
-from burnin.study.study import Study, checked, settings_of
+from burnin.study.study import Study, checked
+from burnin.tables.priced import settings_of
 from burnin.wording import number
 
 _RATES = ("cost_rate", "cost_per_work")

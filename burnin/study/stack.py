@@ -15,8 +15,9 @@ from burnin.optimize.rows import Flags, Index, Optima, solve_rows
 from burnin.optimize.search import Solution
 from burnin.study.figures import ROUNDING, TIE_OF_POLICIES, Figures
 from burnin.study.option import Evaluation, Option
-from burnin.study.study import Study, settings_of
+from burnin.study.study import Study
 from burnin.study.varying import NotArrays, rows_of, stacked
+from burnin.tables.priced import settings_of
 
 Cautions: TypeAlias = Callable[[Figures], Iterable[str]]
 

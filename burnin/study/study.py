@@ -1,39 +1,34 @@
 """A study: everything that is known, and the decisions that are open."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from typing import Annotated, Any
 
 from pydantic import PlainValidator
 
 from burnin.criteria.lot import Lot
-from burnin.criteria.measures import MEASURES, Need, allowed, provided
+from burnin.criteria.measures import MEASURES
 from burnin.criteria.mission import Mission
+from burnin.criteria.needs import Need, allowed, provided
 from burnin.criteria.policy import Policy, checked_policy
 from burnin.criteria.risk import Risk
-from burnin.criteria.usage import check_scale
 from burnin.criteria.warranty import Warranty
-from burnin.errors import InputError, located, unknown
-from burnin.numerics.arrays import quietly
-from burnin.numerics.formula import formula
-from burnin.optimize.search import MOST_DECISIONS
+from burnin.errors import InputError, located
 from burnin.populations.field_shocks import FieldShocks
 from burnin.populations.mixture import Mixture
 from burnin.populations.population import Population
-from burnin.populations.work_scale import check_efficiency
 from burnin.screens import kinds
 from burnin.screens.screen import Screen
+from burnin.study.consistency import check_consistent
 from burnin.study.fitted import FittedPopulation
 from burnin.study.goal import Goal
 from burnin.study.limits import check_limits
 from burnin.study.uncertainty import Uncertainty
-from burnin.study.whole_cycles import check_whole_cycles
 from burnin.tables.decisions import Choices, Decision, Range, Setting
-from burnin.tables.priced import Priced
+from burnin.tables.priced import settings_of
 from burnin.tables.table import Table, shown
 
 FORMAT = 1
-_OF_POLICY = (Need.POLICY, Need.DOWNTIME, Need.CYCLE_TIME, Need.CYCLE_WORK)
 
 
 def known_format(value: object) -> int:
@@ -57,11 +52,6 @@ def _population(value: object) -> Population | FittedPopulation:
     for key in {"life", "component", "frailty"}.intersection(value):
         raise InputError(f'both "{source or "model"}" and "{key}" describe the units. Keep one of them.')
     return FittedPopulation(**value)
-
-
-def settings_of(tables: Iterable[Priced]) -> dict[str, Setting]:
-    """Every number and decision of these screens and policies, as NAME.KEY."""
-    return {f"{each.label}.{key}": value for each in tables for key, value in each.settings().items()}
 
 
 class Study(Table):
@@ -114,10 +104,10 @@ class Study(Table):
         return [name for name in MEASURES if all(name in each for each in under)]
 
     def measures_under(self, policy: Policy | None) -> list[str]:
-        met = self._provided(policy)
+        met = self.needs_met(policy)
         return [name for name, measure in MEASURES.items() if measure.needs <= met]
 
-    def _provided(self, policy: Policy | None) -> set[Need]:
+    def needs_met(self, policy: Policy | None) -> set[Need]:
         # Every key of [risk] has a default, so a goal that names one of its measures implies the table.
         named = [MEASURES[name] for _, each in self.aim.formulas() for name in each.names if name in MEASURES]
         stated = {
@@ -138,81 +128,7 @@ class Study(Table):
             yield from self.field_shocks.doubts(self.population)
 
     def _check(self) -> None:
-        if self.population.in_cycles:
-            check_whole_cycles(self)
-        units, taken = self.units, list(type(self).model_fields)
-        for what, tables in (("screen", self.screen), ("policy", self.policy)):
-            for number, each in enumerate(tables, start=1):
-                with located(f"{what} {number}"), quietly():
-                    if each.label in taken:
-                        raise InputError(
-                            f'the name "{each.label}" is taken. Give this {what} its own, with name = "...".'
-                        )
-                    taken.append(each.label)
-                    if isinstance(each, Screen):
-                        each.suits(units)
-                    elif isinstance(each, Policy) and each.per_mission:
-                        self._check_one_mission()
-        self._check_lot_and_scales()
-        for chosen in self.policy or [None]:
-            self._check_under(chosen)
-        if self.uncertainty and not self.uncertainty.inputs and not isinstance(self.population, FittedPopulation):
-            raise InputError(
-                'nothing is uncertain. Fit the population to "data", or list distributions in [uncertainty.inputs].',
-                "uncertainty",
-            )
-        for path in self.decisions.keys() & self.uncertainty.inputs.keys() if self.uncertainty else ():
-            raise InputError("it is an open decision, so it cannot be uncertain too. Keep one.", "uncertainty", path)
-
-    def _check_lot_and_scales(self) -> None:
-        if self.lot:
-            with located("lot"), quietly():
-                self.lot.suits(self.population)
-        for name, table in (("mission", self.mission), ("warranty", self.warranty)):
-            if table and (table.measured_by == "work" or getattr(table, "max_work", None)):
-                with located(name):
-                    check_efficiency(self.population)
-        for number, policy in enumerate(self.policy, start=1):
-            with located(f"policy {number}"):
-                check_scale(policy, self.population, self.mission)
-
-    def _check_one_mission(self) -> None:
-        for other in (each for each in self.policy if not each.per_mission):
-            raise InputError(f"it covers one mission, and {other.label} the long run. Put them in separate studies.")
-        if not isinstance(self.mission.duration, float):
-            raise InputError('it needs a mission of fixed length. Give [mission] a number as its "duration".')
-        for part in self.population.parts:
-            for key in {"mission_duration", "gain_per_time", "job_time"}.intersection(part.traits):
-                raise InputError(f'it treats all units alike, but some have their own "{key}". Move that to [mission].')
-        if "t" in formula(self.mission.gain_per_time).names and any(each.kind == "burn-in" for each in self.screen):
-            raise InputError(
-                'it cannot follow the age that a burn-in adds, on which "gain_per_time" depends. Make that a number.'
-            )
-
-    def _check_under(self, policy: Policy | None) -> None:
-        settings, met = settings_of([*self.screen, *filter(None, [policy])]), self._provided(policy)
-        if (count := len(settings.keys() & self.decisions.keys())) > MOST_DECISIONS:
-            raise InputError(f"{count} decisions are open. Fix some, to leave at most {MOST_DECISIONS}.")
-        for key in ("failure_cost", "success_gain", "repair_cost", "replacement_cost"):
-            if getattr(self.mission, key) and Need.MISSION not in met:
-                raise InputError(f'{key} is priced per mission, but that has no length. Add "duration".', "mission")
-        if self.mission.replacement_cost and Need.ONE_MISSION not in met:
-            raise InputError(f"replacement_cost needs {Need.ONE_MISSION.value}.", "mission")
-        for key, expression in self.aim.formulas():
-            with located("goal", key):
-                for name in sorted(expression.names.difference(settings)):
-                    if name not in self.settings:
-                        self._check_measure(name, met, policy)
-                    elif not key.startswith("subject_to"):
-                        raise InputError(f"{name} belongs to one policy, so it cannot rank several. Use measures.")
-
-    def _check_measure(self, name: str, met: set[Need], policy: Policy | None) -> None:
-        if name not in MEASURES:
-            raise InputError(unknown("measure or decision", name, [*MEASURES, *self.decisions]))
-        for need in Need:
-            if need in MEASURES[name].needs - met:
-                whose = f" under {policy.label}" if policy and need in _OF_POLICY else ""
-                raise InputError(f"{name}{whose} needs {need.value}.")
+        check_consistent(self)
 
 
 def checked(study: Study) -> Study:

@@ -1,6 +1,7 @@
 """What screens and policies have in common: a kind, a name, prices, and decisions."""
 
 from collections import Counter
+from collections.abc import Iterable
 from typing import Annotated, ClassVar
 
 import numpy as np
@@ -71,3 +72,8 @@ class Priced(Adjustable):
         endings = [(".".join(steps[i:]), path) for path, steps in paths.items() for i in range(len(steps))]
         counts = Counter(ending for ending, _ in endings)
         return {ending: path for ending, path in endings if counts[ending] == 1 or ending == path}
+
+
+def settings_of(tables: Iterable[Priced]) -> dict[str, Setting]:
+    """Every number and decision of these screens and policies, as NAME.KEY."""
+    return {f"{each.label}.{key}": value for each in tables for key, value in each.settings().items()}
