@@ -7,6 +7,7 @@ from typing import Any, Literal, TypeAlias
 
 from burnin.criteria.measures import MEASURES
 from burnin.criteria.policy import Policy
+from burnin.fitting.result import Fit
 from burnin.populations.mixture import Mixture
 from burnin.showing import Showable
 from burnin.study.fitted import FittedPopulation
@@ -55,9 +56,14 @@ class Plan(Showable):
             "format": FORMAT,
             **{key: value for key, value in vars(self).items() if key not in left_out},
         }
-        if isinstance(self.study.population, FittedPopulation):
-            data["fit"] = self.study.population.fit.to_dict()
+        if self.fit is not None:
+            data["fit"] = self.fit.to_dict()
         return strict(data)
+
+    @property
+    def fit(self) -> Fit | None:
+        """The fit, if the population comes from data."""
+        return self.study.population.fit if isinstance(self.study.population, FittedPopulation) else None
 
     @property
     def screening(self) -> str:
@@ -79,7 +85,8 @@ class Plan(Showable):
             yield f"{sure}, the best {name} is {' to '.join(dict.fromkeys(map(number, (low, high))))}."
         if (chance := found["probability_worthwhile"]) is not None:
             count = "all" if chance == 1 else "none" if chance == 0 else share(chance, 2)
-            yield f"The {self.screening} pays in {count} of {found['scenarios']:,} scenarios."
+            pays = f"meets the constraints and beats no {self.screening}" if self.study.goal.subject_to else "pays"
+            yield f"The {self.screening} {pays} in {count} of {found['scenarios']:,} scenarios."
 
     def _verdict(self) -> str:
         action = actions(self.study, self.decisions, self.policy)
