@@ -34,7 +34,7 @@ def wrapped(text: str, width: int) -> str:
 
 def bars(ax: "Axes", names: Sequence[str], values: Sequence[float], texts: Sequence[str], colours: Any) -> None:
     drawn = ax.barh(range(len(names)), np.nan_to_num(values, posinf=0, neginf=0), 0.62, color=colours)
-    ax.bar_label(drawn, texts, padding=3, fontsize=9)
+    ax.bar_label(drawn, texts, padding=3, fontsize=9, bbox={"fc": "white", "lw": 0, "pad": 0.5})
     ax.set_yticks(range(len(names)), [wrapped(each, 22) for each in names])
     ax.set_ylim(max(len(names), 3) - 0.4, -0.6)
     ax.margins(x=0.25)
@@ -122,6 +122,7 @@ def contour(choice: Choice, ax: "Axes") -> str | None:
     if min(z.shape) < 2 or len(known) < 4 or np.ptp(known) <= 1e-6 * abs(known).max():
         return None
     from matplotlib.colors import BoundaryNorm
+    from matplotlib.ticker import MaxNLocator
 
     # The bands crowd towards the best value, where the reader looks.
     loss = np.quantile(study.aim.sign * known, [0, 0.04, 0.12, 0.25, 0.42, 0.6, 0.8], method="lower")
@@ -147,6 +148,9 @@ def contour(choice: Choice, ax: "Axes") -> str | None:
     ax.plot(*at, color=ORANGE, label=_role(choice, point is choice.chosen), **_DOT)
     across, up = (label(choice.words(name), choice.unit(name), study.time_unit, 28) for name in names)
     ax.set(xscale="log" if log_x else "linear", yscale="log" if log_y else "linear", xlabel=across, ylabel=up)
+    for axis, grid, log in ((ax.xaxis, x, log_x), (ax.yaxis, y, log_y)):
+        if not log and (grid % 1 == 0).all():
+            axis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
     hatch = " Hatched plans miss a limit." if missed else ""
     return f"Darker is better.{hatch}" + (" The other decisions stay as chosen." if len(point.decisions) > 2 else "")
 
