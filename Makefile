@@ -8,7 +8,7 @@ demo: .venv/has-burnin
 	$(BIN)/burnin plan case_studies/life_test_to_plan/study.toml
 
 test: .venv/has-test
-	$(BIN)/python -m pytest -q
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadfile
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

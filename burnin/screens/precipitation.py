@@ -1,5 +1,6 @@
 """Temperature cycling and random vibration, through their screening strength."""
 
+import math
 from abc import abstractmethod
 from dataclasses import replace
 from typing import Annotated
@@ -84,7 +85,7 @@ class TemperatureCycling(Precipitation):
         return {"range_k": (10.0, 100.0), "rate_k_per_min": (1.0, 10.0)}
 
     def _dose(self) -> Values:
-        each = 0.0017 * (decided(self.range_k) + 0.6) ** 0.6 * np.log(np.e + decided(self.rate_k_per_min)) ** 3
+        each = 0.0017 * (decided(self.range_k) + 0.6) ** 0.6 * np.log(math.e + decided(self.rate_k_per_min)) ** 3
         return weighted(decided(self.cycles), each)
 
     def _run(self) -> Values:

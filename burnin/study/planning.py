@@ -108,7 +108,7 @@ def cautions(chosen: Figures) -> Iterator[str]:
     for name in settings_of(option.screens):
         if name in chosen.solution.endless:
             yield f"The goal keeps improving as {name} grows, so the figures are limits. Set a max, or add a cost."
-    if chosen.measures["screen_yield"] < 0.5:
+    if chosen.measures["screen_yield"] < 0.5 - 1e-9:
         yield f"This plan scraps most of production: the yield is {number(chosen.measures['screen_yield'])}."
     if np.isinf(chosen.objective) and chosen.decisions and not chosen.solution.endless:
         yield f"{goal} is infinite, so it cannot rank the plans. Choose a goal over a finite mission."
