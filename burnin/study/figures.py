@@ -51,7 +51,7 @@ class Figures:
         self.broken = [
             self._shortfall(each) for each, gap in zip(option.constraints, gaps, strict=True) if gap > ROUNDING
         ]
-        self.rank, self.violation = _limit(cost)[0], sum(gap for gap in gaps if gap > ROUNDING)
+        self.rank, self.violation = limit(cost)[0], sum(gap for gap in gaps if gap > ROUNDING)
 
     @property
     def decisions(self) -> dict[str, float]:
@@ -80,7 +80,7 @@ class Figures:
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
             cycle = self.evaluation.outcome.cycle
         uptime, installed, *counts = (
-            _limit(floats(x))[0] for x in (cycle.uptime, cycle.installed, *cycle.events.values())
+            limit(floats(x))[0] for x in (cycle.uptime, cycle.installed, *cycle.events.values())
         )
         if uptime >= FOR_EVER:
             uptime, counts = np.inf, [np.inf if count > FOR_EVER**0.1 else count for count in counts]
@@ -88,7 +88,7 @@ class Figures:
 
     def figure(self, name: str, compute: Callable[[], Array]) -> float:
         with warnings.catch_warnings(record=True, action="always") as caught:
-            value, exact = _limit(compute())
+            value, exact = limit(compute())
         if not exact or any(issubclass(each.category, AccuracyWarning) for each in caught):
             self._inexact.append(name)
         return value
@@ -105,14 +105,14 @@ class Figures:
 
     def _shortfall(self, constraint: Constraint) -> str:
         sides = constraint.smaller, constraint.larger
-        values = [_limit(value_of(side, self.evaluation))[0] for side in sides]
+        values = [limit(value_of(side, self.evaluation))[0] for side in sides]
         digits = next((n for n in range(6, 15) if number(values[0], n) != number(values[1], n)), 6)
         shown = [value for side, value in zip(sides, values, strict=True) if side.names] or values[:1]
         reached = " against ".join(number(value, digits) for value in shown)
         return f'"{constraint.text}" comes to {reached}'
 
 
-def _limit(values: Array) -> tuple[float, bool]:
+def limit(values: Array) -> tuple[float, bool]:
     """A single value, or the limit of three that were taken at doubling decisions; and whether it is exact."""
     if values.size == 1:
         return float(values.item()), True
