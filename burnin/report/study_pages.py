@@ -196,7 +196,8 @@ def _cards(choice: Choice, spreads: Mapping[str, Sequence[float]], sure: str) ->
         return [f"{sure}: {unbroken(_span(spreads[name], unit))}"] if name in spreads and point is choice.tried else []
 
     if point.screened and point.feasible:
-        card = _saving(choice, choice.baseline, without)
+        robust = study.uncertainty is not None and study.uncertainty.choose != "nominal"
+        card = _saving(choice, choice.baseline, without + ", at the stated values" * robust)
         yield card._replace(
             notes=[*card.notes, *(spread("saving", choice.goal[1]) if choice.baseline.feasible else ())]
         )
