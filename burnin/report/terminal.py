@@ -39,8 +39,7 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
     if plan.intervals and plan.uncertainty:
         headings.insert(2, f"{share(plan.uncertainty['confidence'])} interval")
         for row in rows:
-            ends = [quantity(end, MEASURES[row[0]].unit, "") for end in plan.intervals["measures"][row[0]]]
-            row.insert(2, " to ".join(dict.fromkeys(ends)))
+            row.insert(2, _span(plan.intervals["measures"][row[0]], MEASURES[row[0]].unit))
     yield grid(headings, rows)
     yield from _stages(plan)
     yield from _uncertainty(plan)
@@ -53,19 +52,23 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
     yield from _source(study)
 
 
+def _span(ends: list[float], unit: str) -> str:
+    """Ends that look alike get the digits of the value beside them, or they would seem to exclude it."""
+    digits = 3 if len({quantity(end, unit, "") for end in ends}) > 1 else 4
+    return " to ".join(dict.fromkeys(quantity(end, unit, "", digits) for end in ends))
+
+
 def _uncertainty(plan: Plan) -> Iterator[RenderableType]:
-    if (found := plan.uncertainty) is None:
+    if (found := plan.uncertainty) is None or (table := plan.study.uncertainty) is None:
         return
-    if found["sensitivity"]:
-        names = list(plan.decisions)[:3]
-        rows = [
-            [each["input"], *(f"{value:+.2f}" for value in (each["goal"], *map(each["decisions"].get, names)))]
-            for each in found["sensitivity"]
-        ]
-        yield grid(["rank correlation of input with", "goal", *names], rows)
-    if plan.study.aim.subject_to:
+    names = list(plan.decisions)[:3]
+    ranks = {each["input"]: [each["goal"], *map(each["decisions"].get, names)] for each in found["sensitivity"]}
+    if any(map(any, ranks.values())):
+        rows = [[name, *(f"{value:+.2f}" for value in values)] for name, values in ranks.items()]
+        yield grid(["rank correlation of input with", "goal", *(name.replace(".", "\n", 1) for name in names)], rows)
+    if plan.study.aim.subject_to and table.is_nominal:
         yield Text(f"The constraints hold in {share(found['probability_feasible'])} of the scenarios.")
-    if not math.isnan(worth := found["value_of_information"]):
+    if (plan.study.screen or plan.status != "evaluated") and math.isfinite(worth := found["value_of_information"]):
         yield Text(f"Knowing the inputs exactly would improve the goal by {number(worth)} on average.")
 
 

@@ -6,11 +6,11 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from burnin.criteria.measures import MEASURES
 from burnin.numerics.arrays import Array, floats
-from burnin.numerics.line_search import TIE
 from burnin.study.figures import Figures, ranked
 from burnin.study.fitted import FittedPopulation
 from burnin.study.option import Option
@@ -18,66 +18,90 @@ from burnin.study.result import Plan
 from burnin.study.robust import robustly, summary
 from burnin.study.scenarios import UNUSABLE, Scenarios, judged
 from burnin.study.study import Study
+from burnin.study.uncertainty import Uncertainty
 from burnin.wording import share
+
+#: A smaller share of the goal is no gain: two searches for the same policy's optimum can differ by that much.
+_SLIGHT = 1e-6
 
 
 def with_confidence(plan: Plan, chosen: Figures, baseline: Figures, scenarios: Scenarios) -> Plan:
-    option, sign, table = chosen.option, plan.study.aim.sign, scenarios.table
-    nominal = chosen if table.choose == "nominal" and not table.constraint_confidence else Figures(option)
+    study, table = plan.study, scenarios.table
+    nominal = (chosen if table.is_nominal else Figures(chosen.option)).decisions
+    optima = {name: scenarios.optima[chosen.option.key][name] for name in nominal}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        objectives, *measures = scenarios.across(
-            option, chosen.solution.values, lambda each: [each.objective(), *map(each, chosen.measures)]
-        )
-        (loss, margin), (other_loss, other_margin) = (
-            scenarios.across(each.option, each.solution.values, judged) for each in (chosen, baseline)
-        )
-        options = [] if table.choose == "average" else Option.both_ways(plan.study)
-        on_average = table.model_copy(update={"choose": "average"})
-        average = ranked([robustly(each, scenarios, on_average) for each in options] or [baseline, chosen])[0]
-        regret = scenarios.across(average.option, average.solution.values, judged)[0] - scenarios.least
-    holds, optima = margin > -1e-12, scenarios.optima[option.key]
-    pays = holds & ((other_margin <= -1e-12) | (other_loss - loss > TIE * np.abs(loss)))
-    solvable = np.isfinite(scenarios.least)
-    decisions = {name: _interval(plan.study, optima[name], value, True) for name, value in nominal.decisions.items()}
+        objectives, *columns = scenarios.at(chosen, lambda each: [each.objective(), *map(each, chosen.measures)])
+        found = {
+            "confidence": table.confidence,
+            "scenarios": table.scenarios,
+            "choose": table.choose,
+            "nominal_decisions": nominal,
+            "objective": _rated(chosen, objectives, table),
+            "objective_interval": _interval(study, objectives, plan.objective),
+            **_against_baseline(chosen, baseline, scenarios),
+            "value_of_information": _value_of_information(chosen, baseline, scenarios),
+            "sensitivity": _sensitivity(scenarios.inputs, objectives, optima),
+        }
+    measures = {
+        name: np.clip(values, 0, 1) if MEASURES[name].unit == "share" else values
+        for name, values in zip(chosen.measures, columns, strict=True)
+    }
     intervals = {
-        name: _interval(plan.study, np.clip(values, 0, 1) if MEASURES[name].unit == "share" else values, value)
-        for (name, value), values in zip(chosen.measures.items(), measures, strict=True)
+        "decisions": {name: _interval(study, optima[name], value) for name, value in nominal.items()},
+        "measures": {name: _interval(study, measures[name], value) for name, value in plan.measures.items()},
     }
-    found = {
-        "confidence": table.confidence,
-        "scenarios": table.scenarios,
-        "choose": table.choose,
-        "nominal_decisions": nominal.decisions,
-        "objective": plan.objective if table.choose == "nominal" else sign * float(summary(sign * objectives, table)),
-        "objective_interval": _interval(plan.study, objectives, plan.objective),
-        "saving_interval": _interval(plan.study, other_loss - loss, sign * (baseline.objective - plan.objective)),
-        "probability_worthwhile": float(pays.mean()) if plan.study.screen else None,
+    notes = [*_warnings(plan, found, scenarios, measures), *_doubts_of_the_fit(study, scenarios)]
+    return replace(plan, intervals=intervals, uncertainty=found, warnings=[*plan.warnings, *notes])
+
+
+def _rated(plan: Figures, objectives: Array, table: Uncertainty) -> float:
+    """The goal as `choose` rates it."""
+    sign = plan.option.study.aim.sign
+    return plan.objective if table.choose == "nominal" else sign * float(summary(sign * objectives, table))
+
+
+def _against_baseline(chosen: Figures, baseline: Figures, scenarios: Scenarios) -> dict[str, Any]:
+    study = chosen.option.study
+    loss, margin = scenarios.at(chosen, judged)
+    other_loss, other_margin, objectives = scenarios.at(baseline, lambda each: [*judged(each), each.objective()])
+    holds, other_holds = margin > -1e-12, other_margin > -1e-12
+    pays = holds & (~other_holds | _gains(loss, other_loss))
+    some_pay = _gains(scenarios.least, scenarios.least_unscreened)
+    return {
+        "baseline_objective": _rated(baseline, objectives, scenarios.table),
+        "saving_interval": _interval(
+            study, other_loss - loss, study.aim.sign * (baseline.objective - chosen.objective)
+        ),
+        "probability_worthwhile": float(pays.mean()) if study.screen else None,
+        "probability_any_worthwhile": float(some_pay.mean()) if study.screen else None,
         "probability_feasible": float(holds.mean()),
-        "value_of_information": max(float(regret[solvable].mean()), 0.0)
-        if solvable.any() and not average.broken
-        else np.nan,
-        "sensitivity": _sensitivity(scenarios.inputs, objectives, {name: optima[name] for name in decisions}),
+        "baseline_probability_feasible": float(other_holds.mean()),
     }
-    notes = list(_warnings(plan, found, solvable, dict(zip(chosen.measures, measures, strict=True))))
-    if unusable := int(np.sum(scenarios.inputs.get(UNUSABLE, 0))):
-        notes.append(
-            f"{unusable} refits were too extreme to plan with, so the intervals are too narrow. Use a simpler model."
-        )
-    return replace(
-        plan,
-        intervals={"decisions": decisions, "measures": intervals},
-        uncertainty=found,
-        warnings=[*plan.warnings, *notes],
-    )
 
 
-def _interval(study: Study, values: Array, nominal: float, is_decision: bool = False) -> list[float]:
+def _gains(loss: Array, other: Array) -> NDArray[np.bool_]:
+    return np.asarray((other - loss > _SLIGHT * np.abs(loss)) | (other - loss == np.inf))
+
+
+def _value_of_information(chosen: Figures, baseline: Figures, scenarios: Scenarios) -> float:
+    """The best plan on average may break the constraints in a few scenarios, so an informed planner may keep it."""
+    table, plans = scenarios.table, [baseline, chosen]
+    if table.choose != "average":
+        on_average = table.model_copy(update={"choose": "average"})
+        plans = [robustly(each, scenarios, on_average) for each in Option.both_ways(chosen.option.study)]
+    if (average := ranked(plans)[0]).broken:
+        return np.nan
+    loss = scenarios.at(average, judged)[0]
+    return float(np.mean(np.where(loss > scenarios.least, loss - scenarios.least, 0.0)))
+
+
+def _interval(study: Study, values: Array, nominal: float) -> list[float]:
     """Percentiles, each one of the values, so that they stay in range.
 
     A bootstrap's are corrected for its bias, and widened by Student's t for the few failures behind them.
     """
     values, table = values[~np.isnan(values)], study.uncertainty
-    if table is None or not len(values) or (np.isinf(nominal) and not is_decision):
+    if table is None or not len(values):
         return [nominal, nominal]
     upper = (1 + table.confidence) / 2
     bias, reach = 0.0, special.ndtri(upper)
@@ -110,19 +134,35 @@ def _sensitivity(inputs: dict[str, Array], objectives: Array, optima: dict[str, 
     return sorted(rows, key=lambda row: [-abs(each) for each in (row["goal"], *row["decisions"].values())])
 
 
-def _warnings(plan: Plan, found: dict[str, Any], solvable: Any, measures: dict[str, Array]) -> Iterator[str]:
-    if plan.status != "infeasible" and found["probability_feasible"] < min(found["confidence"], 0.9):
-        table = plan.study.uncertainty
-        if table and table.choose == "nominal" and not table.constraint_confidence:
-            yield (
-                f"The plan meets the constraints in only {share(found['probability_feasible'], 2)} of the scenarios. "
-                "Set constraint_confidence in [uncertainty] to make it safer."
-            )
-    if plan.study.aim.subject_to and 0 < (lost := 1 - float(solvable.mean())) < 1:
-        yield f"In {share(lost, 2)} of the scenarios no plan meets the constraints; their closest attempts are counted."
+def _warnings(plan: Plan, found: dict[str, Any], scenarios: Scenarios, measures: dict[str, Array]) -> Iterator[str]:
+    table, held = scenarios.table, found["probability_feasible"]
+    if plan.status != "infeasible" and table.is_nominal and held < min(table.confidence, 0.9):
+        yield (
+            f"The plan meets the constraints in only {share(held, 2)} of the scenarios. "
+            "Set constraint_confidence in [uncertainty] to make it safer."
+        )
+    if plan.study.aim.subject_to and 0 < (lost := float(np.mean(scenarios.least == np.inf))) < 1:
+        counted = "; their closest attempts stand in for the best decisions" if plan.decisions else ""
+        yield f"In {share(lost, 2)} of the scenarios no plan meets the constraints{counted}."
     if undefined := [name for name, values in measures.items() if np.isnan(values).any()]:
         yield f"Scenarios in which {', '.join(undefined)} is undefined are left out of its interval."
-    if isinstance(population := plan.study.population, FittedPopulation):
+    if table.inputs and (apart := [name for name in measures if _apart(plan.measures[name], measures[name])]):
+        yield (
+            f"At the stated values, {apart[0]} lies outside all the scenarios. "
+            "Give each uncertain input a stated value that is typical of its distribution."
+        )
+
+
+def _apart(nominal: float, values: Array) -> bool:
+    """Whether it is further from the values than an extreme of the measure at the stated values could explain."""
+    low, high = values.min(), values.max()
+    return bool(max(low - nominal, nominal - high) > 0.1 * (high - low) + _SLIGHT * abs(nominal))
+
+
+def _doubts_of_the_fit(study: Study, scenarios: Scenarios) -> Iterator[str]:
+    if unusable := int(np.sum(scenarios.inputs.get(UNUSABLE, 0))):
+        yield f"{unusable} refits were too extreme to plan with, so the intervals are too narrow. Use a simpler model."
+    if isinstance(population := study.population, FittedPopulation):
         fit = population.fit
         if fit.failures < 10:
             yield f"With only {fit.failures} failures, the intervals are rough."

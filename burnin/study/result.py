@@ -77,22 +77,42 @@ class Plan(Showable):
         if self.uncertainty is None or self.intervals is None or self.status == "infeasible":
             return
         found = self.uncertainty
-        if found["choose"] != "nominal":
-            which = "all" if found["choose"] == "average" else "the worst"
-            yield f"Chosen for {which} scenarios, where the goal averages {number(found['objective'])}."
-        sure = f"With {share(found['confidence'])} confidence"
+        yield from self._robust_choice(found)
+        declined = bool(self.study.screen) and not self.worthwhile
+        apart = declined and not math.isclose(self.objective, self.baseline_objective, rel_tol=1e-9)
+        sure, given = f"With {share(found['confidence'])} confidence", f" if there is {self.screening}" * apart
         for name, (low, high) in self.intervals["decisions"].items():
-            yield f"{sure}, the best {name} is {' to '.join(dict.fromkeys(map(number, (low, high))))}."
-        if (chance := found["probability_worthwhile"]) is not None:
-            count = "all" if chance == 1 else "none" if chance == 0 else share(chance, 2)
+            yield f"{sure}, the best {name} is {' to '.join(dict.fromkeys(map(number, (low, high))))}{given}."
+        total = f"{found['scenarios']:,} scenarios"
+        if declined and self.decisions:
+            yield f"Some {self.screening} would pay in {_how_many(found['probability_any_worthwhile'])} of {total}."
+        elif self.study.screen:
             pays = f"meets the constraints and beats no {self.screening}" if self.study.goal.subject_to else "pays"
-            yield f"The {self.screening} {pays} in {count} of {found['scenarios']:,} scenarios."
+            yield f"The {self.screening} {pays} in {_how_many(found['probability_worthwhile'])} of {total}."
+
+    def _robust_choice(self, found: Mapping[str, Any]) -> Iterator[str]:
+        """The figures that the choice rests on. Those of the verdict are nominal, and may point the other way."""
+        study, table = self.study, self.study.uncertainty
+        if table is None or table.is_nominal or (table.choose == "nominal" and not study.aim.subject_to):
+            return
+
+        def both(screened: str, unscreened: str) -> str:
+            return f"{screened} with {self.screening} and {unscreened} without" if study.screen else screened
+
+        yield "Those figures are at the stated values; the choice rests on the scenarios."
+        if table.choose != "nominal":
+            which = "all" if table.choose == "average" else f"the worst {share(1 - table.cvar_level)}"
+            goal, *values = self._goal(found["objective"], found["baseline_objective"])
+            yield f"Averaged over {which} of them: {goal[0].lower()}{goal[1:]} {both(*values)}."
+        if study.aim.subject_to:
+            held, other = (_how_many(found[f"{each}probability_feasible"], 3) for each in ("", "baseline_"))
+            yield f"The constraints hold in {both(f'{held} of them', other)}."
 
     def _verdict(self) -> str:
         action = actions(self.study, self.decisions, self.policy)
         if self.status == "infeasible":
             return "No plan meets the constraints." + (f"  Closest: {action}." if self.decisions else "")
-        goal, value, unscreened = self._goal()
+        goal, value, unscreened = self._goal(self.objective, self.baseline_objective)
         if not self.study.screen:
             return f"{sentence(action) if action else 'The study has no screen.'}  {goal} {value}."
         if not self.worthwhile:
@@ -108,7 +128,9 @@ class Plan(Showable):
             return f"{action}  {goal} {value}, against {unscreened} with no {self.screening}."
         names = [name for _, each in self.study.aim.formulas()[1:] for name in sorted(each.names)]
         bought = [
-            "{} {}, against {} with no {}.".format(*self._comparison(name), self.screening)
+            "{} {}, against {} with no {}.".format(
+                *self._comparison(name, self.measures[name], self.baseline[name]), self.screening
+            )
             for name in dict.fromkeys(names)
             if name in self.measures and name in self.baseline
         ]
@@ -116,14 +138,14 @@ class Plan(Showable):
         price = [] if self.study.aim.text in (*self.study.settings, *names) else [f"{goal} {value}{against}."]
         return "  ".join([action, *bought, *price])
 
-    def _goal(self) -> tuple[str, str, str]:
+    def _goal(self, *values: float) -> tuple[str, str, str]:
         if self.study.aim.text in self.measures:
-            return self._comparison(self.study.aim.text)
-        digits = _digits_to_tell_apart(self.objective, self.baseline_objective)
-        return "The goal comes to", number(self.objective, digits), number(self.baseline_objective, digits)
+            return self._comparison(self.study.aim.text, *values)
+        screened, unscreened = (number(each, _digits_to_tell_apart(*values)) for each in values)
+        return "The goal comes to", screened, unscreened
 
-    def _comparison(self, name: str) -> tuple[str, str, str]:
-        measure, values = MEASURES[name], (self.measures[name], self.baseline[name])
+    def _comparison(self, name: str, *values: float) -> tuple[str, str, str]:
+        measure = MEASURES[name]
         digits = _digits_to_tell_apart(*values) if measure.unit != "share" else 3
         screened, unscreened = (quantity(each, measure.unit, self.study.time_unit, digits) for each in values)
         return measure.words.capitalize(), screened, unscreened
@@ -148,6 +170,10 @@ def _action(table: Priced, decisions: Mapping[str, float], study: Study) -> str:
     rest = {key.removeprefix("acceleration."): value for key, value in chosen.items() if key not in table.worded()}
     others = " and ".join(f"{key} = {number(value, 4)}" for key, value in rest.items())
     return words + (f" with {others}" if others else "") + (f" ({table.name})" if table.name else "")
+
+
+def _how_many(chance: float, digits: int = 2) -> str:
+    return "all" if chance == 1 else "none" if chance == 0 else share(chance, digits)
 
 
 def _digits_to_tell_apart(a: float, b: float) -> int:

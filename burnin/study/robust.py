@@ -1,5 +1,6 @@
 """Choosing one plan for all scenarios."""
 
+import itertools
 import warnings
 from collections.abc import Mapping, Sequence
 
@@ -15,13 +16,14 @@ from burnin.wording import share
 
 def robustly(option: Option, scenarios: Scenarios, table: Uncertainty) -> Figures:
     """The option's best plan by the table's rule. Its measures are those at the stated values."""
-    if table.choose == "nominal" and (table.constraint_confidence is None or not option.constraints):
+    if table.is_nominal or (table.choose == "nominal" and not option.constraints):
         return Figures(option)
     confidence = table.constraint_confidence or table.confidence
     may_break = int(np.floor((1 - confidence) * table.scenarios + 1e-9))
+    rounds = (f"Trying plans in every scenario, round {each}" for each in itertools.count(1))
 
     def terms(values: Mapping[str, Array]) -> tuple[Array, Sequence[Array]]:
-        losses, margins = scenarios.across(option, values, judged)
+        losses, margins = scenarios.across(option, values, judged, next(rounds))
         loss = Evaluation(option, values).terms()[0] if table.choose == "nominal" else summary(losses, table)
         return loss, [np.sort(margins, axis=-1)[..., may_break]] if option.constraints else []
 
@@ -29,7 +31,7 @@ def robustly(option: Option, scenarios: Scenarios, table: Uncertainty) -> Figure
     chosen = {name: floats(value) for name, value in figures.solution.values.items()}
     with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
         loss, margins = terms(chosen)
-        held = np.mean(scenarios.across(option, chosen, judged)[1] > -1e-12)
+        held = np.mean(scenarios.at(figures, judged)[1] > -1e-12)
     figures.rank, figures.violation = float(loss), sum(-float(each) for each in margins if each < -1e-12)
     shortfall = f"they hold in {share(float(held))} of the scenarios, and {share(confidence)} is asked for"
     figures.broken = [shortfall] if figures.violation else []

@@ -4,12 +4,14 @@ import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial, reduce
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from burnin.errors import InputError, located
 from burnin.jobs import counted, spread
 from burnin.numerics.arrays import Array, Values, floats, quietly
+from burnin.study.figures import Figures, limit
 from burnin.study.fitted import FittedPopulation
 from burnin.study.option import Evaluation, Option
 from burnin.study.stack import Stack
@@ -17,7 +19,12 @@ from burnin.study.study import Study
 from burnin.study.uncertainty import Uncertainty
 from burnin.study.varying import varied
 
-_BLOCK = 40
+Wanted: TypeAlias = Callable[[Evaluation], Sequence[Array]]
+#: The seed of a refit, and the values of the stated inputs.
+Draw: TypeAlias = tuple[np.random.SeedSequence, dict[str, float]]
+
+#: Scenarios in one piece of work: many if they can be arrays, and otherwise few, so that progress shows.
+_BLOCK, _SLOW_BLOCK = 40, 4
 #: Among the inputs, marks a replicate that is too extreme to be a population. The fit itself stands in for it.
 UNUSABLE = "unusable"
 
@@ -27,7 +34,7 @@ class Scenarios:
     """Every array has an entry for each scenario.
 
     `optima` holds the best decisions under each of the study's options, and `least` the loss of the best plan of
-    all, which is infinite where no plan meets the constraints.
+    all, which is infinite where no plan meets the constraints. `least_unscreened` is the same without the screens.
     """
 
     table: Uncertainty
@@ -35,6 +42,7 @@ class Scenarios:
     inputs: dict[str, Array]
     optima: dict[str, dict[str, Array]]
     least: Array
+    least_unscreened: Array
 
     @classmethod
     def of(cls, study: Study) -> "Scenarios | None":
@@ -50,23 +58,30 @@ class Scenarios:
             (seed, {path: float(values[row]) for path, values in stated.items()})
             for row, seed in enumerate(np.random.SeedSequence(table.seed).spawn(count))
         ]
-        blocks = [draws[start : start + _BLOCK] for start in range(0, count, _BLOCK)]
-        parts = list(spread(partial(_block, _certain(study), table), blocks, "Planning each scenario", len(blocks)))
+        certain = _certain(study)
+        size = _BLOCK if len(Stack.of(_drawn(certain, draws[:2])[0])) == 1 else _SLOW_BLOCK
+        blocks = [draws[start : start + size] for start in range(0, count, size)]
+        parts = list(spread(partial(_block, certain, table), blocks, "Planning each scenario", len(blocks)))
         return cls(
             table,
             [stack for part in parts for stack in part.stacks],
             _joined([part.inputs for part in parts]),
             {key: _joined([part.optima[key] for part in parts]) for key in parts[0].optima},
             np.concatenate([part.least for part in parts]),
+            np.concatenate([part.least_unscreened for part in parts]),
         )
 
-    def across(
-        self, option: Option, decisions: Mapping[str, Values], figures: Callable[[Evaluation], Sequence[Array]]
-    ) -> Array:
+    def at(self, plan: Figures, figures: Wanted) -> Array:
+        """Some figures of one plan, in each scenario. Where a decision is at infinity they are limits."""
+        values, endless = plan.solution.values, dict.fromkeys(plan.solution.endless, True)
+        stacks = counted(self.stacks, "Judging a plan in every scenario", len(self.stacks))
+        return np.concatenate([_limits(each, plan.option, values, endless, figures) for each in stacks], axis=-1)
+
+    def across(self, option: Option, decisions: Mapping[str, Values], figures: Wanted, doing: str) -> Array:
         """Some figures of a plan, or of an array of plans. The first axis is the figure and the last the scenario."""
         values = {name: floats(each)[..., None] if np.ndim(each) else each for name, each in decisions.items()}
         shape, parts = np.broadcast_shapes(*map(np.shape, decisions.values())), []
-        for stack in counted(self.stacks, "Trying plans in every scenario", len(self.stacks)):
+        for stack in counted(self.stacks, doing, len(self.stacks)):
             found = figures(stack.evaluate(option, values))
             parts.append([np.broadcast_to(each, (*shape, stack.size)) for each in found])
         return np.concatenate(parts, axis=-1)
@@ -78,6 +93,17 @@ def judged(evaluation: Evaluation) -> tuple[Array, Array]:
     return evaluation.loss(), np.where(np.isnan(margin), -np.inf, margin)
 
 
+def _limits(
+    stack: Stack, option: Option, values: Mapping[str, Values], endless: Mapping[str, Any], figures: Wanted
+) -> Array:
+    """A row for each figure. As in `Figures`, a decision at infinity is approached in three steps."""
+    far = {name: flags for name, flags in endless.items() if np.any(flags)}
+    steps = floats([[0.25], [0.5], [1.0]] if far else [[1.0]])
+    nearer = {name: values[name] * np.where(flags, steps, 1.0) for name, flags in far.items()}
+    found = figures(stack.evaluate(option, {**values, **nearer}))
+    return floats([[limit(x)[0] for x in np.broadcast_to(each, (len(steps), stack.size)).T] for each in found])
+
+
 def _certain(study: Study) -> Study:
     population = study.population
     if isinstance(population, FittedPopulation):
@@ -85,22 +111,26 @@ def _certain(study: Study) -> Study:
     return study.replaced(population=population, uncertainty=None)
 
 
-def _block(
-    study: Study, table: Uncertainty, draws: Sequence[tuple[np.random.SeedSequence, dict[str, float]]]
-) -> Scenarios:
+def _block(study: Study, table: Uncertainty, draws: Sequence[Draw]) -> Scenarios:
+    studies, inputs = _drawn(study, draws)
     with quietly(), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
-        studies, inputs = zip(*(_scenario(study, *each) for each in draws), strict=True)
-        stacks, optima, least = Stack.of(studies), {}, []
+        stacks, optima, least = Stack.of(studies), {}, {each: np.full(len(draws), np.inf) for each in (False, True)}
         for option in Option.both_ways(study):
-            solved, losses = [stack.solved(option) for stack in stacks], []
-            for stack, each in zip(stacks, solved, strict=True):
-                loss, margin = judged(stack.evaluate(option, each.values))
-                losses.append(np.broadcast_to(np.where(margin > -1e-9, loss, np.inf), stack.size))
-            least.append(np.concatenate(losses))
+            solved = [stack.solved(option) for stack in stacks]
+            loss, margin = np.hstack(
+                [_limits(stack, option, x.values, x.endless, judged) for stack, x in zip(stacks, solved, strict=True)]
+            )
+            least[option.screened] = np.minimum(least[option.screened], np.where(margin > -1e-9, loss, np.inf))
             optima[option.key] = _joined(
                 [{name: np.where(each.endless[name], np.inf, x) for name, x in each.values.items()} for each in solved]
             )
-    return Scenarios(table, stacks, _joined(inputs), optima, np.min(least, axis=0))
+    return Scenarios(table, stacks, inputs, optima, np.minimum(least[False], least[True]), least[False])
+
+
+def _drawn(study: Study, draws: Sequence[Draw]) -> tuple[Sequence[Study], dict[str, Array]]:
+    with quietly(), warnings.catch_warnings(action="ignore", category=RuntimeWarning):
+        studies, inputs = zip(*(_scenario(study, *each) for each in draws), strict=True)
+    return studies, _joined(inputs)
 
 
 def _scenario(study: Study, seed: np.random.SeedSequence, values: dict[str, float]) -> tuple[Study, dict[str, float]]:

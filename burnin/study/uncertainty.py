@@ -48,6 +48,11 @@ class Uncertainty(Table):
     cvar_level: Level = 0.9
     constraint_confidence: Annotated[float | None, PlainValidator(LEVEL)] = None
 
+    @property
+    def is_nominal(self) -> bool:
+        """Whether the scenarios have no say in the choice."""
+        return self.choose == "nominal" and self.constraint_confidence is None
+
     def _check(self) -> None:
         if "cvar_level" in self.model_fields_set and self.choose != "cvar":
             raise InputError('it has no effect. Add choose = "cvar", or remove it.', "cvar_level")
