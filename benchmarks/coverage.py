@@ -38,12 +38,17 @@ CASES = [
 ]
 
 
-def held(model, units, length, truth, measures, seed):
-    """For one simulated test: on which side of each interval the truth lies."""
+def fitted(model, units, length, truth, seed, **uncertainty):
+    """The study of someone who has seen one simulated test."""
     lives = truth.population.sample(units, rng=seed)
     data = pd.DataFrame({"time": np.minimum(lives, length), "status": np.where(lives < length, "failed", "censored")})
-    fitted = truth.replaced(population={"data": data, "model": model}, uncertainty={"scenarios": 200, "seed": seed})
-    plan = burnin.plan(fitted)
+    table = {"scenarios": 200, "seed": seed, **uncertainty}
+    return truth.replaced(population={"data": data, "model": model}, uncertainty=table)
+
+
+def held(model, units, length, truth, measures, seed):
+    """For one simulated test: on which side of each interval the truth lies."""
+    plan = burnin.plan(fitted(model, units, length, truth, seed))
     [(name, value)] = plan.decisions.items()
     key, tables = name.split(".")[1], "screen" if truth.screen else "policy"
     real = burnin.plan(truth.replaced(**{tables: [getattr(truth, tables)[0].replaced(**{key: value})]})).measures
@@ -52,8 +57,18 @@ def held(model, units, length, truth, measures, seed):
     return {each: "below" if x < low else "above" if x > high else "inside" for each, (x, (low, high)) in pairs.items()}
 
 
+def kept(model, units, length, truth, measures, seed):
+    """For one simulated test: whether the shortest burn-in that meets a limit with 90% confidence truly meets it."""
+    goal = {"minimize": "burn_in.duration", "subject_to": ["field_ppm <= 1000"]}
+    study = fitted(model, units, length, truth, seed, constraint_confidence=0.9).replaced(goal=goal)
+    oven = OVEN.replaced(duration=burnin.plan(study).decisions["burn_in.duration"])
+    return burnin.plan(truth.replaced(screen=[oven])).measures["field_ppm"] <= 1000
+
+
 if __name__ == "__main__":
     tests = int(sys.argv[1]) if len(sys.argv) > 1 else 300
+    met = np.mean([kept(*CASES[0], seed) for seed in range(1000, 1000 + tests)])
+    print(f"A limit planned for with 90% confidence is truly met in {met:.1%} of {tests} simulated tests")
     for case in CASES:
         results = [held(*case, seed) for seed in range(1000, 1000 + tests)]
         print(f"{case[0]}, {tests} simulated tests (standard error {(0.09 / tests) ** 0.5:.1%})")

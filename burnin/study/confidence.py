@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
 from burnin.criteria.measures import MEASURES
 from burnin.numerics.arrays import Array, floats
@@ -16,7 +15,7 @@ from burnin.study.fitted import FittedPopulation
 from burnin.study.option import Option
 from burnin.study.result import Plan
 from burnin.study.robust import robustly, summary
-from burnin.study.scenarios import UNUSABLE, Scenarios, judged
+from burnin.study.scenarios import UNUSABLE, Scenarios, corrected, judged
 from burnin.study.study import Study
 from burnin.study.uncertainty import Uncertainty
 from burnin.wording import share
@@ -96,21 +95,11 @@ def _value_of_information(chosen: Figures, baseline: Figures, scenarios: Scenari
 
 
 def _interval(study: Study, values: Array, nominal: float) -> list[float]:
-    """Percentiles, each one of the values, so that they stay in range.
-
-    A bootstrap's are corrected for its bias, and widened by Student's t for the few failures behind them.
-    """
+    """Percentiles, each one of the values, so that they stay in range."""
     values, table = values[~np.isnan(values)], study.uncertainty
     if table is None or not len(values):
         return [nominal, nominal]
-    upper = (1 + table.confidence) / 2
-    bias, reach = 0.0, special.ndtri(upper)
-    if isinstance(study.population, FittedPopulation) and not table.inputs:
-        fit = study.population.fit
-        freedom = max(fit.failures - len(fit.parameters) + len(fit.fixed), 1)
-        bias = np.clip(special.ndtri(np.mean(values < nominal) + np.mean(values == nominal) / 2), -0.5, 0.5)
-        reach = np.sqrt(fit.failures / freedom) * special.stdtrit(freedom, upper)
-    low, high = special.ndtr(2 * bias + reach * floats([-1, 1]))
+    low, high = (float(corrected(study, values, nominal, (1 + side * table.confidence) / 2)) for side in (-1, 1))
     return [float(np.quantile(values, low, method="lower")), float(np.quantile(values, high, method="higher"))]
 
 

@@ -96,6 +96,8 @@ def _warnings(chosen: Figures, baseline: Figures) -> Iterator[str]:
     remedy = "screen" if study.screen else "maintenance" if any(each.per_mission for each in study.policy) else None
     if study.aim.text == "total_cost" and chosen.decisions and remedy and not priced:
         yield f"Field failures cost nothing in this study, so no {remedy} can pay. Price them in [mission]."
+    if not baseline.broken and chosen.beats(baseline) and baseline.rank - chosen.rank < 1e-6 * abs(chosen.rank):
+        yield "Screening gains less than a millionth of the goal, which is not worth the trouble."
     yield from cautions(chosen)
     yield from chosen.doubts("the plan")
     if study.screen:

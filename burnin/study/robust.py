@@ -9,7 +9,7 @@ import numpy as np
 from burnin.numerics.arrays import Array, floats
 from burnin.study.figures import Figures
 from burnin.study.option import Evaluation, Option
-from burnin.study.scenarios import Scenarios, judged
+from burnin.study.scenarios import Scenarios, corrected, judged
 from burnin.study.uncertainty import Uncertainty
 from burnin.wording import share
 
@@ -19,13 +19,17 @@ def robustly(option: Option, scenarios: Scenarios, table: Uncertainty) -> Figure
     if table.is_nominal or (table.choose == "nominal" and not option.constraints):
         return Figures(option)
     confidence = table.constraint_confidence or table.confidence
-    may_break = int(np.floor((1 - confidence) * table.scenarios + 1e-9))
     rounds = (f"Trying plans in every scenario, round {each}" for each in itertools.count(1))
 
     def terms(values: Mapping[str, Array]) -> tuple[Array, Sequence[Array]]:
         losses, margins = scenarios.across(option, values, judged, next(rounds))
-        loss = Evaluation(option, values).terms()[0] if table.choose == "nominal" else summary(losses, table)
-        return loss, [np.sort(margins, axis=-1)[..., may_break]] if option.constraints else []
+        nominal = Evaluation(option, values)
+        loss = nominal.terms()[0] if table.choose == "nominal" else summary(losses, table)
+        if not option.constraints:
+            return loss, []
+        may_break = corrected(option.study, margins, judged(nominal)[1], 1 - confidence) * table.scenarios + 1e-9
+        place = np.minimum(may_break.astype(int), table.scenarios - 1)[..., None]
+        return loss, [np.take_along_axis(np.sort(margins, axis=-1), place, axis=-1)[..., 0]]
 
     figures = Figures(option, option.solved(terms))
     chosen = {name: floats(value) for name, value in figures.solution.values.items()}
@@ -33,7 +37,7 @@ def robustly(option: Option, scenarios: Scenarios, table: Uncertainty) -> Figure
         loss, margins = terms(chosen)
         held = np.mean(scenarios.at(figures, judged)[1] > -1e-12)
     figures.rank, figures.violation = float(loss), sum(-float(each) for each in margins if each < -1e-12)
-    shortfall = f"they hold in {share(float(held))} of the scenarios, and {share(confidence)} is asked for"
+    shortfall = f"they hold in {share(float(held))} of the scenarios, too few for {share(confidence)} confidence"
     figures.broken = [shortfall] if figures.violation else []
     return figures
 

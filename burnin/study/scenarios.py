@@ -7,6 +7,7 @@ from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
+from scipy import special
 
 from burnin.errors import InputError, located
 from burnin.jobs import counted, spread
@@ -153,3 +154,18 @@ def _scenario(study: Study, seed: np.random.SeedSequence, values: dict[str, floa
 
 def _joined(parts: Sequence[Mapping[str, Values]]) -> dict[str, Array]:
     return {name: np.hstack([part.get(name, np.nan) for part in parts]) for name in parts[0]}
+
+
+def corrected(study: Study, values: Array, nominal: Values, level: float) -> Array:
+    """The share of scenarios, along the last axis, to leave below a bound that the truth is under with `level`.
+
+    A bootstrap's percentiles are too narrow and off centre. They are widened by Student's t for the few failures
+    behind them and, where the fit is the only doubt, corrected for its bias.
+    """
+    if not isinstance(study.population, FittedPopulation) or study.uncertainty is None:
+        return np.full(values.shape[:-1], level)
+    fit, nominal = study.population.fit, floats(nominal)[..., None]
+    freedom = max(fit.failures - len(fit.parameters) + len(fit.fixed), 1)
+    below = np.mean(values < nominal, axis=-1) + np.mean(values == nominal, axis=-1) / 2
+    bias = np.clip(special.ndtri(below), -0.5, 0.5) * (not study.uncertainty.inputs)
+    return floats(special.ndtr(2 * bias + np.sqrt(fit.failures / freedom) * special.stdtrit(freedom, level)))

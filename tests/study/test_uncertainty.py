@@ -143,7 +143,7 @@ def test_a_constraint_holds_with_the_stated_confidence():
     assert safe.uncertainty["probability_feasible"] == close(0.95)
     short = burnin.plan(study(goal, {"duration": between(0, 110)}, constraint_confidence=0.95))
     assert short.status == "infeasible"
-    assert "95% is asked for" in short.warnings[0]
+    assert "too few for 95% confidence" in short.warnings[0]
 
 
 def test_sensitivity_puts_the_input_that_matters_first():
@@ -217,3 +217,14 @@ def test_a_stated_value_far_from_its_distribution_is_pointed_out():
 def test_refusals(keys, words):
     with pytest.raises(burnin.InputError, match=words):
         burnin.plan(study(**keys))
+
+
+def test_a_constraint_on_a_fit_holds_at_the_chi_squared_bound():
+    lives = np.random.default_rng(0).exponential(100, 30)
+    study = burnin.Study(
+        population={"data": pd.DataFrame({"time": lives, "status": "failed"}), "model": "exponential"},
+        policy=[{"kind": "age-replacement", "age": between(1, 1000), "planned_cost": 1}],
+        goal={"maximize": "age_replacement.age", "subject_to": ["age_replacement.age <= mean_residual_life"]},
+        uncertainty={"constraint_confidence": 0.9},
+    )
+    assert burnin.plan(study).objective == close(2 * lives.sum() / stats.chi2(60).ppf(0.9), 0.05)
