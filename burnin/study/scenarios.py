@@ -90,7 +90,7 @@ class Scenarios:
 
 def judged(evaluation: Evaluation) -> tuple[Array, Array]:
     """The loss, and the margin of the tightest constraint."""
-    margin = reduce(np.minimum, evaluation.margins(), floats(1.0))
+    margin = reduce(np.minimum, evaluation.margins() or [floats(1.0)])
     return evaluation.loss(), np.where(np.isnan(margin), -np.inf, margin)
 
 
