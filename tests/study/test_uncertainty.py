@@ -220,7 +220,7 @@ def test_refusals(keys, words):
 
 
 def test_a_constraint_on_a_fit_holds_at_the_chi_squared_bound():
-    lives = np.random.default_rng(0).exponential(100, 30)
+    lives = stats.expon(scale=100).ppf((np.arange(30) + 0.5) / 30)
     study = burnin.Study(
         population={"data": pd.DataFrame({"time": lives, "status": "failed"}), "model": "exponential"},
         policy=[{"kind": "age-replacement", "age": between(1, 1000), "planned_cost": 1}],
