@@ -1,5 +1,6 @@
 """A whole `burnin plan` process beside each rival's import alone: python -m benchmarks.start_up"""
 
+import os
 import resource
 import subprocess
 import sys
@@ -12,9 +13,12 @@ RIVALS = ["reliability", "surpyval", "relife.policies", "lifelines"]
 def seconds(*arguments):
     """The least CPU time of five processes."""
 
+    # Every package gets its bytecode cached, as an installed one has.
+    compiled = {key: value for key, value in os.environ.items() if key != "PYTHONDONTWRITEBYTECODE"}
+
     def once():
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
-        subprocess.run([sys.executable, *arguments], check=True, capture_output=True)
+        subprocess.run([sys.executable, *arguments], check=True, capture_output=True, env=compiled)
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - sum(before[:2])
 
     return min(once() for _ in range(5))

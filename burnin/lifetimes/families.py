@@ -4,12 +4,13 @@ from abc import abstractmethod
 from typing import Annotated
 
 import numpy as np
+import scipy
 from pydantic import PlainValidator
-from scipy import special
 
 from burnin.errors import InputError
 from burnin.lifetimes.lifetime import GAUSS, Lifetime
 from burnin.numerics.arrays import TINY, Array, Values, floats
+from burnin.numerics.incomplete_gamma import gamma_between, lower_gamma
 from burnin.tables.fields import POSITIVE, Domain, Finite, NonNegative, Positive
 from burnin.tables.table import Table
 
@@ -81,18 +82,13 @@ class Weibull(Invertible):
         return end * -np.expm1(-self.shape * np.log1p(t / np.maximum(age, TINY))) if age.any() else end
 
     def restricted_life(self, age: Array, t: Array) -> Array | None:
-        power, spent = 1 / self.shape, self._cumulative_hazard(age)
-        if np.max(spent) > 300 or np.max(power) > 50:
+        power, spent, end = floats(1 / self.shape), self._cumulative_hazard(age), self._cumulative_hazard(age + t)
+        if power.max() > 10 or not spent.max() < 1e3:
             return None
-        end, mean = self._cumulative_hazard(age + t), self.scale * special.gamma(1 + power)
-        if not age.any():
-            return _weibull_time(floats(power), end, t, mean)
-        early, late = (special.gammainc(power, h) for h in (spent, end))
-        if (early > 0.5).any():
-            above = special.gammaincc(power, spent), special.gammaincc(power, end)
-            early, late = np.where(early > 0.5, -above[0], early), np.where(early > 0.5, -above[1], late)
-        lived = mean * np.exp(spent) * (late - early)
-        if (cancels := (late - early < 1e-3 * np.abs(early)) | (end < 1e-17)).any():
+        if end.size > 1000 and not age.any():
+            return np.where(end > 1e-17, self.scale * lower_gamma(power, end), t)
+        lived = self.scale * gamma_between(power, spent, end)
+        if (cancels := (end - spent < 5e-3 * np.minimum(spent, 1.0)) | (end < 1e-17)).any():
             lived = np.where(cancels, t * sum(w * np.exp(-self.increment(age, x * t)) for x, w in GAUSS), lived)
         return floats(lived)
 
@@ -109,16 +105,18 @@ class Gamma(Table, Lifetime):
 
     def log_density(self, t: Array) -> Array:
         x = t / self.scale
-        return floats(special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape) - np.log(self.scale))
+        return floats(
+            scipy.special.xlogy(self.shape - 1, x) - x - scipy.special.gammaln(self.shape) - np.log(self.scale)
+        )
 
     def _hazard(self, t: Array) -> Array:
-        upper = special.gammaincc(self.shape, t / self.scale)
+        upper = scipy.special.gammaincc(self.shape, t / self.scale)
         direct = floats(np.exp(self.log_density(t)) / upper)
         return np.where(upper < 1e-200, self._late_hazard(t), direct) if np.any(upper < 1e-200) else direct
 
     def _cumulative_hazard(self, t: Array) -> Array:
-        upper = special.gammaincc(self.shape, t / self.scale)
-        value = np.where(upper > 0.5, -np.log1p(-special.gammainc(self.shape, t / self.scale)), -np.log(upper))
+        upper = scipy.special.gammaincc(self.shape, t / self.scale)
+        value = np.where(upper > 0.5, -np.log1p(-scipy.special.gammainc(self.shape, t / self.scale)), -np.log(upper))
         if np.any(upper < 1e-200):
             late = np.where(np.isinf(t / self.scale), np.inf, np.log(self._late_hazard(t)) - self.log_density(t))
             value = np.where(upper < 1e-200, late, value)
@@ -132,8 +130,8 @@ class Gamma(Table, Lifetime):
         return (1 + (1 - self.shape - fraction) / x) / self.scale
 
     def _inverse(self, h: Array) -> Array:
-        early = special.gammaincinv(self.shape, -np.expm1(-h))
-        value = self.scale * np.where(h < 0.5, early, special.gammainccinv(self.shape, np.exp(-h)))
+        early = scipy.special.gammaincinv(self.shape, -np.expm1(-h))
+        value = self.scale * np.where(h < 0.5, early, scipy.special.gammainccinv(self.shape, np.exp(-h)))
         return np.where(h > 400, super()._inverse(h), value) if (h > 400).any() else value
 
 
@@ -168,10 +166,10 @@ class Lognormal(Invertible):
         return np.where(t > 0, _normal_hazard((np.log(t) - self.mu) / self.sigma) / (self.sigma * t), 0.0)
 
     def _cumulative_hazard(self, t: Array) -> Array:
-        return floats(-special.log_ndtr((self.mu - np.log(t)) / self.sigma))
+        return floats(-scipy.special.log_ndtr((self.mu - np.log(t)) / self.sigma))
 
     def _inverse(self, h: Array) -> Array:
-        return floats(np.exp(self.mu - self.sigma * special.ndtri_exp(-h)))
+        return floats(np.exp(self.mu - self.sigma * scipy.special.ndtri_exp(-h)))
 
 
 class Gompertz(Table, Lifetime):
@@ -204,8 +202,8 @@ class Normal(Table, Lifetime):
         return _normal_hazard((t - self.mean) / self.sd) / self.sd
 
     def _cumulative_hazard(self, t: Array) -> Array:
-        uncut = -special.log_ndtr((self.mean - t) / self.sd)
-        return self._sharpened(floats(uncut + special.log_ndtr(self.mean / self.sd)), uncut, 0.0, t)
+        uncut = -scipy.special.log_ndtr((self.mean - t) / self.sd)
+        return self._sharpened(floats(uncut + scipy.special.log_ndtr(self.mean / self.sd)), uncut, 0.0, t)
 
 
 class Uniform(Invertible):
@@ -246,7 +244,11 @@ class Beta(Invertible):
         return 0.0, 1.0
 
     def log_density(self, t: Array) -> Array:
-        inside = special.xlogy(self.a - 1, t) + special.xlog1py(self.b - 1, -t) - special.betaln(self.a, self.b)
+        inside = (
+            scipy.special.xlogy(self.a - 1, t)
+            + scipy.special.xlog1py(self.b - 1, -t)
+            - scipy.special.betaln(self.a, self.b)
+        )
         return floats(np.where(t <= 1, inside, -np.inf))
 
     def _hazard(self, t: Array) -> Array:
@@ -254,13 +256,13 @@ class Beta(Invertible):
         return np.where(np.isinf(spent), np.inf, np.exp(self.log_density(t) + spent))
 
     def _cumulative_hazard(self, t: Array) -> Array:
-        below = special.betainc(self.a, self.b, np.minimum(t, 1.0))
-        above = special.betaincc(self.a, self.b, np.minimum(t, 1.0))
+        below = scipy.special.betainc(self.a, self.b, np.minimum(t, 1.0))
+        above = scipy.special.betaincc(self.a, self.b, np.minimum(t, 1.0))
         return floats(np.where(below < 0.5, -np.log1p(-below), -np.log(above)))
 
     def _inverse(self, h: Array) -> Array:
-        early = special.betaincinv(self.a, self.b, -np.expm1(-h))
-        return floats(np.where(h < 0.5, early, special.betainccinv(self.a, self.b, np.exp(-h))))
+        early = scipy.special.betaincinv(self.a, self.b, -np.expm1(-h))
+        return floats(np.where(h < 0.5, early, scipy.special.betainccinv(self.a, self.b, np.exp(-h))))
 
 
 class InverseGaussian(Table, Lifetime):
@@ -280,7 +282,7 @@ class InverseGaussian(Table, Lifetime):
 
     def _cumulative_hazard(self, t: Array) -> Array:
         a, b = self._arguments(t)
-        early = -np.log1p(-special.ndtr(a) - np.exp(-(a**2) / 2) * special.erfcx(b / _ROOT_2) / 2)
+        early = -np.log1p(-scipy.special.ndtr(a) - np.exp(-(a**2) / 2) * scipy.special.erfcx(b / _ROOT_2) / 2)
         return np.where(t < self.mean, early, np.where(np.isinf(t), np.inf, a**2 / 2 - self._log_late(t)))
 
     def _arguments(self, t: Array) -> tuple[Array, Array]:
@@ -290,7 +292,7 @@ class InverseGaussian(Table, Lifetime):
     def _log_late(self, t: Array) -> Array:
         """ln(survival) + a**2 / 2. Far out, a series replaces a difference that cancels."""
         a, b = self._arguments(t)
-        direct = np.log((special.erfcx(a / _ROOT_2) - special.erfcx(b / _ROOT_2)) / 2)
+        direct = np.log((scipy.special.erfcx(a / _ROOT_2) - scipy.special.erfcx(b / _ROOT_2)) / 2)
         correction = np.log1p(15 / (a * b) ** 2 - 1 / a**2 - 1 / (a * b) - 1 / b**2)
         series = np.log(4 * self.shape / t) / 2 - np.log(a) - np.log(b) - _LOG_ROOT_2PI + correction
         return floats(np.where(a > 150, series, direct))
@@ -315,28 +317,13 @@ class Never(Table, Lifetime):
         return np.full_like(age, np.inf)
 
 
-def _weibull_time(power: Array, spent: Array, t: Array, mean: Array) -> Array:
-    """The mean time that a new unit works by t. On a fleet, Kummer's series is far quicker than gammainc."""
-    if spent.size < 1000:
-        return np.where(spent > 1e-17, mean * special.gammainc(power, spent), t)
-    early, total = np.minimum(spent, 0.5), np.ones_like(spent)
-    for n in range(14, 0, -1):
-        total *= early
-        total *= 1 / (power + n)
-        total += 1
-    lived = np.where(spent <= 0.5, t * np.exp(-early) * total, mean)
-    rest = ~((spent <= 0.5) | (spent > 45 + 3 * power))
-    lived[rest] *= special.gammainc(np.broadcast_to(power, rest.shape)[rest], spent[rest])
-    return lived
-
-
 def log_poisson_at_most(count: Values, mean: Array) -> Array:
     """ln P(Poisson(mean) <= count), exact in both tails: the time of one more event is gamma distributed."""
     return -Gamma.model_construct(shape=count + 1, scale=1.0).increment(floats(0.0), mean)
 
 
 def _normal_hazard(x: Array) -> Array:
-    return floats(np.sqrt(2 / np.pi) / special.erfcx(x / _ROOT_2))
+    return floats(np.sqrt(2 / np.pi) / scipy.special.erfcx(x / _ROOT_2))
 
 
 FAMILIES: dict[str, type[Lifetime]] = {

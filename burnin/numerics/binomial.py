@@ -1,7 +1,7 @@
 """Binomial chances that keep their digits at both ends. Each takes a chance p together with q = 1 - p."""
 
 import numpy as np
-from scipy import special
+import scipy
 
 from burnin.numerics.arrays import TINY, Array, Values, floats
 
@@ -11,9 +11,9 @@ def tails(k: Values, n: Values, p: Values, q: Values) -> tuple[Array, Array]:
     rare = np.less(p, q)
     a, b, x = np.where(rare, k + 1, n - k), np.where(rare, n - k, k + 1), np.minimum(p, q)
     a, b, x = np.broadcast_arrays(np.maximum(a, 1.0), np.maximum(b, 1.0), x)
-    beyond = floats(special.betainc(a, b, x))
+    beyond = floats(scipy.special.betainc(a, b, x))
     within, small = floats(1 - beyond), beyond > 0.99
-    within[small] = special.betaincc(a[small], b[small], x[small])
+    within[small] = scipy.special.betaincc(a[small], b[small], x[small])
     never, always = np.less(k, 0), np.greater_equal(k, n)
     return (
         np.where(never, 0.0, np.where(always, 1.0, np.where(rare, within, beyond))),

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Literal, TypeAlias
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 from burnin.criteria.measures import MEASURES
 from burnin.criteria.policy import Policy
-from burnin.fitting.result import Fit
 from burnin.populations.mixture import Mixture
 from burnin.showing import Showable
 from burnin.study.fitted import FittedPopulation
@@ -15,6 +14,9 @@ from burnin.study.study import FORMAT, Study
 from burnin.tables.priced import Priced
 from burnin.tables.strict_json import strict
 from burnin.wording import number, quantity, sentence, share
+
+if TYPE_CHECKING:
+    from burnin.fitting.result import Fit
 
 Status: TypeAlias = Literal["optimal", "evaluated", "infeasible"]
 
@@ -61,7 +63,7 @@ class Plan(Showable):
         return strict(data)
 
     @property
-    def fit(self) -> Fit | None:
+    def fit(self) -> "Fit | None":
         """The fit, if the population comes from data."""
         return self.study.population.fit if isinstance(self.study.population, FittedPopulation) else None
 

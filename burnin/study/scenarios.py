@@ -7,7 +7,7 @@ from functools import partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
-from scipy import special
+import scipy
 
 from burnin.errors import InputError, located
 from burnin.jobs import counted, spread
@@ -167,5 +167,7 @@ def corrected(study: Study, values: Array, nominal: Values, level: float) -> Arr
     fit, nominal = study.population.fit, floats(nominal)[..., None]
     freedom = max(fit.failures - len(fit.parameters) + len(fit.fixed), 1)
     below = np.mean(values < nominal, axis=-1) + np.mean(values == nominal, axis=-1) / 2
-    bias = np.clip(special.ndtri(below), -0.5, 0.5) * (not study.uncertainty.inputs)
-    return floats(special.ndtr(2 * bias + np.sqrt(fit.failures / freedom) * special.stdtrit(freedom, level)))
+    bias = np.clip(scipy.special.ndtri(below), -0.5, 0.5) * (not study.uncertainty.inputs)
+    return floats(
+        scipy.special.ndtr(2 * bias + np.sqrt(fit.failures / freedom) * scipy.special.stdtrit(freedom, level))
+    )

@@ -7,7 +7,7 @@ import pytest
 
 import burnin
 from tests.cli.running import run
-from tests.support import close
+from tests.support import ROOT, close
 
 STUDY = Path("study.toml")
 
@@ -158,3 +158,10 @@ def test_help_loads_no_numerical_library():
     done = subprocess.run(command, capture_output=True, text=True, check=True)
     assert "plan" in done.stdout
     assert "numpy" not in done.stderr
+
+
+def test_an_ordinary_plan_loads_no_heavy_library(tmp_path):
+    run("init", tmp_path / "plain.toml")
+    command = [sys.executable, "-X", "importtime", "-m", "burnin", "plan", str(tmp_path / "plain.toml")]
+    loaded = subprocess.run(command, capture_output=True, text=True, check=True, cwd=ROOT).stderr
+    assert [name for name in ("scipy.special", "scipy.optimize", "pandas", "matplotlib") if name in loaded] == []

@@ -148,3 +148,16 @@ def test_a_bad_age_is_refused(age):
 )
 def test_conformance(life):
     assert_conforms(life)
+
+
+@pytest.mark.parametrize("shape", [0.1, 0.13, 0.3, 0.7, 1, 2.5, 40])
+def test_a_weibulls_mean_time_matches_the_incomplete_gamma_function(shape):
+    life, a = burnin.Weibull(shape=shape, scale=3), mp.mpf(1) / shape
+    for spent in [0, 1e-20, 1e-6, 0.4, 2.4, 2.5 + 1 / shape, 3.9, 17, 900]:
+        age = 3 * spent ** (1 / shape)
+        for t in [*(age or 3) * np.array([1e-9, 2e-5, 2e-4, 2e-3, 0.03, 1, 1e4]), np.inf]:
+            with mp.workdps(160), np.errstate(all="ignore"):
+                low, high = ((mp.mpf(age) + x) ** shape / mp.mpf(3) ** shape for x in (0, t))
+                tails = [mp.gammainc(a, min(x, low + 500)) for x in (low, high)]
+                exact = 3 * a * mp.exp(low) * (tails[0] - tails[1]) if high > 1e-15 else t
+                assert life.restricted_life(np.array(age), np.array(t)) == close(float(exact), 1e-10), (spent, t)
