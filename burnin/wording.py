@@ -1,6 +1,7 @@
 """Numbers as people read them."""
 
 import math
+from collections.abc import Iterable
 from typing import Any
 
 
@@ -39,6 +40,16 @@ def quantity(value: float, unit: str, time_unit: str, digits: int = 3) -> str:
 def duration(value: Any, time_unit: str) -> str:
     """A length of time in a sentence."""
     return quantity(float(value), "time", time_unit or "time units", 4)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(words: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *others, last = words
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def sentence(words: str) -> str:

@@ -10,6 +10,7 @@ from burnin.cli.options import INTERRUPTED, Overrides, Scheduler, StudyPath, Wor
 from burnin.cli.output import AsJson, show
 from burnin.cli.progress import showing_progress
 from burnin.cluster import parallel
+from burnin.wording import counted
 
 
 def batch(
@@ -37,11 +38,9 @@ def batch(
         print("Interrupted. The finished rows are kept, and the same command goes on from there.", file=sys.stderr)
         raise typer.Exit(INTERRUPTED) from None
     counts = ", ".join(f"{count:,} {status}" for status, count in summary["statuses"].items())
-    lines = [f"Wrote {_rows(summary['rows'])} to {out}: {counts}."]
-    lines += [f"Took {_rows(summary['resumed'])} from an interrupted run."] if summary["resumed"] else []
-    lines += [f'See the column "message" in {_rows(summary["with_message"])}.'] if summary["with_message"] else []
+    lines = [f"Wrote {counted(summary['rows'], 'row')} to {out}: {counts}."]
+    if summary["resumed"]:
+        lines.append(f"Took {counted(summary['resumed'], 'row')} from an interrupted run.")
+    if summary["with_message"]:
+        lines.append(f'See the column "message" in {counted(summary["with_message"], "row")}.')
     show(summary, map(Text, lines), as_json)
-
-
-def _rows(count: int) -> str:
-    return f"{count:,} row{'s' * (count != 1)}"

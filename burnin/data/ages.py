@@ -8,13 +8,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from burnin.data.cells import Column, Flags, matches, option
+from burnin.data.cells import Column, matches, option
 from burnin.data.dates import DAYS_IN, day_of, read_dates
 from burnin.data.headings import Roles, labels, name_of, naming
 from burnin.data.layout import Layout
 from burnin.data.status import Status, holds_flags, read_status
 from burnin.errors import InputError
-from burnin.numerics.arrays import Array
+from burnin.numerics.arrays import Array, Mask
 
 
 @dataclass(frozen=True)
@@ -25,7 +25,7 @@ class Spans:
     upper: Array
     count: Array
     rows: NDArray[np.intp] | slice = field(default_factory=lambda: slice(None))
-    ends: Flags | None = None
+    ends: Mask | None = None
 
 
 def read_spans(roles: Roles, spare: list[Column], layout: Layout) -> Spans:

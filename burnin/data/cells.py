@@ -14,10 +14,9 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from burnin.errors import InputError
-from burnin.numerics.arrays import Array, floats
+from burnin.numerics.arrays import Array, Mask, floats
 from burnin.tables.table import shown
 
-Flags: TypeAlias = NDArray[np.bool_]
 Cells: TypeAlias = Any  # a pyarrow array; the library has no type hints
 
 _BLANKS = ["", "*", ".", "-", "--", "\u2013", "\u2014", "NA", "N/A", "n/a", "na", "NaN", "nan", "NaT"]
@@ -62,7 +61,7 @@ def as_text(values: Iterable[object]) -> Cells:
     return pa.array([value if isinstance(value, str) else text(value) for value in values], pa.string())
 
 
-def matches(text: Cells, pattern: str) -> Flags:
+def matches(text: Cells, pattern: str) -> Mask:
     return np.asarray(pc.match_substring_regex(text, pattern), dtype=bool)
 
 
@@ -105,7 +104,7 @@ class Column:
         return pc.utf8_trim_whitespace(text.fill_null("") if text.null_count else text)
 
     @cached_property
-    def blank(self) -> Flags:
+    def blank(self) -> Mask:
         """Where a cell is empty, or holds one of the marks that programs write for that."""
         found = pc.is_in(self.text, pa.array(_BLANKS)) if self.is_text else pc.is_null(self.cells, nan_is_null=True)
         return np.asarray(found, dtype=bool)
@@ -145,7 +144,7 @@ class Column:
         self.refuse(wrong, "is not a number of units. Give a whole number of 0 or more.")
         return values
 
-    def refuse(self, wrong: Flags, problem: str) -> None:
+    def refuse(self, wrong: Mask, problem: str) -> None:
         if wrong.any():
             first = int(np.argmax(wrong))
             text = self.text[first].as_py().removesuffix(STORED)

@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from burnin.data.ages import Spans, read_spans
-from burnin.data.cells import Column, Flags, option, plain, word
+from burnin.data.cells import Column, option, plain, word
 from burnin.data.headings import Roles, assign, find, labels, name_of, naming, rating, time_unit
 from burnin.data.layout import Layout
 from burnin.data.life_data import LifeData
@@ -17,7 +17,7 @@ from burnin.data.sheets import Source, kept, read_table
 from burnin.data.warranty import read_returns
 from burnin.errors import InputError, located, unknown
 from burnin.lifetimes.stress_laws import ZERO_CELSIUS
-from burnin.numerics.arrays import Array
+from burnin.numerics.arrays import Array, Mask
 
 __all__ = ["Source", "check_spare", "place_of", "read_columns", "read_life_data"]
 
@@ -65,7 +65,7 @@ def read_life_data(source: Source, layout: Layout | None = None) -> LifeData:
     return LifeData(**fields)
 
 
-def _equal(column: Column, value: str) -> Flags:
+def _equal(column: Column, value: str) -> Mask:
     words, place = column.words()
     if word(value) not in words:
         raise InputError(unknown("value", value, words[:20]), column.heading)
@@ -93,7 +93,7 @@ def _assembled(spans: Spans, roles: Roles, spare: list[Column], named: Mapping[s
     time, upper, count = spans.time, spans.upper, spans.count
     ages = next(roles[each] for each in ("time", "time_upper", "time_lower", "failed_time", "date_in") if each in roles)
 
-    def refuse(column: Column, wrong: Flags, problem: str) -> None:
+    def refuse(column: Column, wrong: Mask, problem: str) -> None:
         if (wrong := wrong & (count > 0)).any():
             rows = np.arange(len(column.rows))
             column.refuse(np.isin(rows, rows[spans.rows][wrong]), problem)

@@ -15,10 +15,11 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from burnin.data.cells import Column, Flags, Origin, as_text, matches, option, plain
+from burnin.data.cells import Column, Origin, as_text, matches, option, plain
 from burnin.data.delimited import TOP, Rows, check_size, separator_of, split
 from burnin.data.text import decode, read_bytes
 from burnin.errors import InputError, unknown
+from burnin.numerics.arrays import Mask
 from burnin.tables.table import shown
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -69,7 +70,7 @@ def is_numeric(cell: str) -> bool:
     return bool(_NUMERIC.fullmatch(cell.strip()))
 
 
-def kept(columns: list[Column], keep: Flags) -> list[Column]:
+def kept(columns: list[Column], keep: Mask) -> list[Column]:
     return columns if keep.all() else [each.take(np.flatnonzero(keep)) for each in columns]
 
 
@@ -213,7 +214,7 @@ def _headed(columns: list[Column], rating: Rating) -> list[Column]:
     return kept(columns, ~repeated)
 
 
-def _empty(column: Column) -> Flags:
+def _empty(column: Column) -> Mask:
     return np.asarray(pc.equal(column.text, ""), dtype=bool) if column.is_text else column.blank
 
 

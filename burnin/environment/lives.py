@@ -9,13 +9,13 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from burnin.data.ages import read_spans
-from burnin.data.cells import Column, Flags
+from burnin.data.cells import Column
 from burnin.data.headings import assign, find, name_of
 from burnin.data.layout import Layout
 from burnin.data.reader import Source, check_spare, place_of, read_columns
 from burnin.environment.arguments import number
 from burnin.errors import InputError, located
-from burnin.numerics.arrays import Array, quietly
+from burnin.numerics.arrays import Array, Mask, quietly
 from burnin.tables.fields import POSITIVE
 
 Data: TypeAlias = Source | ArrayLike
@@ -36,7 +36,7 @@ class Lives:
 
     time: Array
     clock: Array
-    failed: Flags
+    failed: Mask
     count: Array
     cause: NDArray[np.str_]
 
@@ -70,7 +70,7 @@ def read_lives(data: Data, weibull_shape: float, options: Mapping[str, Any]) -> 
         spans = read_spans(roles, spare, layout)
         rows, failed = np.arange(len(first.rows))[spans.rows], spans.upper < np.inf
 
-        def refuse(column: Column, wrong: Flags, problem: str) -> None:
+        def refuse(column: Column, wrong: Mask, problem: str) -> None:
             column.refuse(np.isin(np.arange(len(first.rows)), rows[wrong & (spans.count > 0)]), problem)
 
         def words(column: Column | None, default: str) -> NDArray[np.str_]:

@@ -15,7 +15,7 @@ from burnin.numerics.arrays import Array, floats, quietly
 from burnin.tables.fields import Domain, Level, NonNegative, Positive, Share
 from burnin.tables.strict_json import strict
 from burnin.tables.table import Table
-from burnin.wording import number
+from burnin.wording import counted, number
 
 _MOST_UNITS = 10**15
 _Units = Annotated[float, PlainValidator(Domain("a whole number from 1 to 1e15", 1, _MOST_UNITS, whole=True))]
@@ -51,7 +51,7 @@ class Demonstration:
     def __str__(self) -> str:
         """The verdict, then the bounds."""
         sure = f"at {100 * self.confidence:.10g}% confidence"
-        seen = _counted(self.failures, "failure")
+        seen = counted(self.failures, "failure")
         period = f" in {number(self.field_hours)} h of use" if self.field_hours else ""
         bounds = [
             f"{number(value, 4)} {words}"
@@ -66,13 +66,13 @@ class Demonstration:
         if self.required_units is not None:
             target = f"{self.target_fit:g} FIT" if self.target_fit else f"{self.target_ppm:g} ppm{period}"
             allowed = f"no more than {seen}" if self.failures else "no failure"
-            needed = f"{_counted(self.required_units, 'unit')} with {allowed}"
+            needed = f"{counted(self.required_units, 'unit')} with {allowed}"
             if self.units is None:
                 return f"Test {needed} to show {target} {sure}."
             more = "" if self.target_met else f": {self.required_units - self.units:,} more"
             verdict = f"{target} is {'' if self.target_met else 'not '}shown {sure}. It takes {needed}{more}."
             lines.insert(0, verdict)
-        return "\n".join([*lines, f"From {seen} in {_counted(self.units or 0, 'unit')}."])
+        return "\n".join([*lines, f"From {seen} in {counted(self.units or 0, 'unit')}."])
 
 
 class _Test(Table):
@@ -158,10 +158,6 @@ def _first(holds: Callable[[float], bool], low: float, high: float, tolerance: f
     while high - low > tolerance and low < (middle := (low + high) / 2) < high:
         low, high = (low, middle) if holds(middle) else (middle, high)
     return high
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def _ppm(hazard: float) -> float:

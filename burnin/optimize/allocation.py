@@ -5,16 +5,12 @@ import time
 import warnings
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self, TypeAlias
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from burnin.numerics.arrays import Array, floats, weighted
-
-Items: TypeAlias = NDArray[np.intp]
-Mask: TypeAlias = NDArray[np.bool_]
+from burnin.numerics.arrays import Array, Indices, Mask, floats, weighted
 
 #: How far the solver may overstep a scaled limit.
 _TOLERANCE = 1e-8
@@ -24,7 +20,7 @@ _DEAREST = 1e13
 _CORE = 500
 
 
-def undominated(cost: Array, use: Array) -> Items:
+def undominated(cost: Array, use: Array) -> Indices:
     """The items that no other matches on cost and on every row of `use`, cheapest first. The first of equals stays."""
     left, kept = np.argsort(cost, kind="stable"), []
     while left.size:
@@ -37,7 +33,7 @@ def undominated(cost: Array, use: Array) -> Items:
 class Selection:
     """An item for each group, and a cost that no selection within the limits can beat."""
 
-    items: Items
+    items: Indices
     cost: float
     bound: float
 
@@ -54,16 +50,16 @@ class Knapsack:
     before it has a selection or a proof that there is none.
     """
 
-    group: Items
+    group: Indices
     cost: Array
     use: Array
     limits: Array
 
-    def used(self, items: Items) -> Array:
+    def used(self, items: Indices) -> Array:
         """Summed without rounding error, so that the order of the groups does not matter."""
         return floats([math.fsum(row) for row in self.use[:, items]])
 
-    def cheapest(self, gap: float, seconds: float, known: Items | None = None) -> Selection | None:
+    def cheapest(self, gap: float, seconds: float, known: Indices | None = None) -> Selection | None:
         """Within `gap` of the least cost if the time allows, and no worse than a `known` one. None if nothing fits."""
         first, end = np.lexsort((self.cost, self.group))[self._starts], time.monotonic() + seconds
         if (self.used(first) <= self.limits).all():
@@ -93,13 +89,13 @@ class Knapsack:
             size = max(2 * core.sum(), (floors < best.cost - gap * abs(best.cost)).sum() if best else 0)
         return best
 
-    def least_of(self, row: int, gap: float, seconds: float) -> Items | None:
+    def least_of(self, row: int, gap: float, seconds: float) -> Indices | None:
         """The selection that takes least of one limit, and keeps the others."""
         others = np.where(np.arange(len(self.limits)) == row, np.inf, self.limits)
         found = replace(self, cost=self.use[row], limits=others).cheapest(gap, seconds)
         return found.items if found else None
 
-    def closest(self, gap: float, seconds: float) -> Items:
+    def closest(self, gap: float, seconds: float) -> Indices:
         """The selection that exceeds the limits by the least sum of shares."""
         import cvxpy as cp
 
@@ -128,7 +124,7 @@ class Knapsack:
         return prices
 
     @cached_property
-    def _starts(self) -> Items:
+    def _starts(self) -> Indices:
         return np.flatnonzero(np.diff(self.group, prepend=-1))
 
     @cached_property
@@ -154,7 +150,7 @@ class Knapsack:
     def _part(self, items: Mask) -> Self:
         return replace(self, group=self.group[items], cost=self.cost[items], use=self.use[:, items])
 
-    def _selection(self, items: Items, bound: float) -> Selection:
+    def _selection(self, items: Indices, bound: float) -> Selection:
         return Selection(items, cost := math.fsum(self.cost[items]), min(float(bound), cost))
 
     def _floors(self) -> Array:
@@ -164,7 +160,7 @@ class Knapsack:
         least = np.minimum.reduceat(charged, self._starts)
         return floats(charged - least[self.group] + math.fsum([*least, *-weighted(prices, self.limits)]))
 
-    def _search(self, gap: float, seconds: float) -> tuple[Items | None, float]:
+    def _search(self, gap: float, seconds: float) -> tuple[Indices | None, float]:
         """The integer programme's selection, checked against the limits, and its lower bound."""
         import cvxpy as cp
 
@@ -187,7 +183,7 @@ class Knapsack:
             rules += [floats(row >= row[items][self.group]) @ x <= len(items) - 1 for row in self.use[broken]]
             margin = max(2 * margin, 4 * _TOLERANCE) if len(rules) > 10 else 0.0
 
-    def _improved(self, items: Items) -> Items:
+    def _improved(self, items: Indices) -> Indices:
         """Make every change of one item that pays and fits: a gap can hide a poor choice in a small group."""
         untried = np.ones(len(self.cost), dtype=bool)
         while True:

@@ -5,17 +5,14 @@ from dataclasses import dataclass
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from burnin.numerics.arrays import Array, floats
+from burnin.numerics.arrays import Array, Indices, Mask, floats
 from burnin.numerics.line_search import TIE
 from burnin.optimize.axis import Axis
 
-Index: TypeAlias = NDArray[np.intp]
-Flags: TypeAlias = NDArray[np.bool_]
 #: Given some rows: a function from their coordinates to their values, which are infinite for a plan that is
 #: infeasible or undefined.
-Rows: TypeAlias = Callable[[Index], Callable[[Array], Array]]
+Rows: TypeAlias = Callable[[Indices], Callable[[Array], Array]]
 
 
 @dataclass(frozen=True)
@@ -23,8 +20,8 @@ class Optima:
     """Where `unsure`, a row needs the full search: it has rival dips, no feasible point, or a dip below the grid."""
 
     x: Array
-    endless: Flags
-    unsure: Flags
+    endless: Mask
+    unsure: Mask
 
 
 def solve_rows(problem: Rows, axis: Axis, stretch: Array) -> Optima:
@@ -69,12 +66,12 @@ def _line(axis: Axis) -> Array:
     return np.append(axis.low, axis.low + axis.reach * 10**powers)
 
 
-def _first_best(values: Array, tie: float) -> Index:
+def _first_best(values: Array, tie: float) -> Indices:
     least = values.min(axis=0)
     return np.asarray(np.argmax(values <= least + tie * np.abs(least), axis=0))
 
 
-def _rivalled(values: Array, least: Array) -> Flags:
+def _rivalled(values: Array, least: Array) -> Mask:
     """Whether more than one dip might hold the minimum."""
     padded = np.concatenate([values[1:2], values, values[-2:-1]])
     slack = TIE * np.abs(values)

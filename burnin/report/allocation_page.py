@@ -6,12 +6,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from burnin.report import plots
+from burnin.report.allocation_view import cell, product_rows
 from burnin.report.page import Card, Chart, Listing, Page
 from burnin.report.study_pages import inputs_of, spelt
 from burnin.study.allocation import Allocation
 from burnin.study.line import Line
 from burnin.study.result import actions
-from burnin.wording import number, quantity, sentence, share
+from burnin.wording import number, sentence, share
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,24 +22,14 @@ _MOST_BARS = 10
 
 def allocation_page(result: Allocation) -> Page:
     line, (verdict, *notes) = result.line, str(result).split("\n")
-    products = [
-        [
-            each["name"],
-            each["oven"] or "none",
-            quantity(each["duration"], "time", line.time_unit, 4) if each["oven"] else "",
-            f"{each['started']:,.0f}",
-            *map(_cell, (each["field_ppm"], each["cost"], each["baseline_cost"] - each["cost"])),
-        ]
-        for each in result.products
-    ]
-    products.append(["All", "", "", "", *map(_cell, (result.field_ppm, result.total_cost, result.saving))])
+    products = product_rows(result, "All")
     ovens = [
         [
             x["name"],
             number(x["capacity"]),
             share(x["utilisation"]),
-            _cell(x["slot_hour_worth"]),
-            _cell(x["oven_hour_worth"]),
+            cell(x["slot_hour_worth"]),
+            cell(x["oven_hour_worth"]),
         ]
         for x in result.ovens
     ]
@@ -85,10 +76,6 @@ def allocation_page(result: Allocation) -> Page:
         ],
         index="name",
     )
-
-
-def _cell(value: float) -> str:
-    return "" if math.isnan(value) else number(value)
 
 
 def _cards(result: Allocation) -> Iterator[Card]:

@@ -16,26 +16,13 @@ def allocation_view(result: Allocation) -> Iterator[RenderableType]:
     yield Text(str(result), style="bold")
     if result.relax:
         yield Text("With the first of these changes:" if len(result.relax) > 1 else "With that change:")
-    products = [
-        [
-            each["name"],
-            each["oven"] or "none",
-            quantity(each["duration"], "time", line.time_unit, 4) if each["oven"] else "",
-            f"{each['started']:,.0f}",
-            *map(_cell, (each["field_ppm"], each["cost"], each["baseline_cost"] - each["cost"])),
-        ]
-        for each in result.products
-    ]
-    totals = map(_cell, (result.field_ppm, result.total_cost, result.saving))
-    yield grid(
-        ["product", "oven", "burn-in", "start", "ppm", "cost", "saving"], [*products, ["all", "", "", "", *totals]]
-    )
+    yield grid(["product", "oven", "burn-in", "start", "ppm", "cost", "saving"], product_rows(result, "all"))
     ovens = [
         [
             each["name"],
             number(each["capacity"]),
             share(each["utilisation"]),
-            *map(_cell, (each["slot_hour_worth"], each["oven_hour_worth"])),
+            *map(cell, (each["slot_hour_worth"], each["oven_hour_worth"])),
         ]
         for each in result.ovens
     ]
@@ -54,5 +41,20 @@ def allocation_view(result: Allocation) -> Iterator[RenderableType]:
         yield Text(f"Line: {line.title}")
 
 
-def _cell(value: float) -> str:
+def product_rows(result: Allocation, total: str) -> list[list[str]]:
+    """A row for each product, and one for the whole line under the name `total`."""
+    products = [
+        [
+            each["name"],
+            each["oven"] or "none",
+            quantity(each["duration"], "time", result.line.time_unit, 4) if each["oven"] else "",
+            f"{each['started']:,.0f}",
+            *map(cell, (each["field_ppm"], each["cost"], each["baseline_cost"] - each["cost"])),
+        ]
+        for each in result.products
+    ]
+    return [*products, [total, "", "", "", *map(cell, (result.field_ppm, result.total_cost, result.saving))]]
+
+
+def cell(value: float) -> str:
     return "" if math.isnan(value) else number(value)

@@ -22,7 +22,7 @@ from burnin.screens.screen import Screen, Stage
 from burnin.tables.decisions import Setting, adjustable, decided, setting
 from burnin.tables.fields import COUNT, NON_NEGATIVE
 from burnin.tables.priced import Price
-from burnin.wording import number, quantity
+from burnin.wording import duration, number
 
 
 def _limit(value: object) -> Setting | None:
@@ -97,10 +97,8 @@ class BurnIn(Screen):
         return Oven(units, clock(self.acceleration, own), decided(self.shock_rate))
 
     def action(self, time_unit: str) -> str:
-        duration = float(decided(self.duration))
-        length = (
-            "as long as possible" if duration == np.inf else quantity(duration, "time", time_unit or "time units", 4)
-        )
+        time = float(decided(self.duration))
+        length = "as long as possible" if time == np.inf else duration(time, time_unit)
         if self.max_failures is None or (most := float(decided(self.max_failures))) == np.inf:
             return f"burn in for {length}"
         allowed = f"at most {number(most)} failure{'s' * (most != 1)}" if most else "no failure"

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from burnin.errors import InputError, located
-from burnin.numerics.arrays import Array, floats, quietly
-from burnin.optimize.allocation import Items, Knapsack, undominated
+from burnin.numerics.arrays import Array, Indices, floats, quietly
+from burnin.optimize.allocation import Knapsack, undominated
 from burnin.study.allocation import Allocation
 from burnin.study.candidates import Candidates
 from burnin.study.line import Line
@@ -108,7 +108,7 @@ def _use(line: Line, plans: pd.DataFrame) -> Array:
     return np.vstack([ovens, floats(plans["spend"]), ppm])
 
 
-def _ways_out(knapsack: Knapsack, line: Line) -> list[Items]:
+def _ways_out(knapsack: Knapsack, line: Line) -> list[Indices]:
     """Selections that overstep one limit each, least share first; failing that, one that oversteps several."""
     rows, ways = np.flatnonzero(knapsack.limits < np.inf), []
     for row in rows:

@@ -16,8 +16,7 @@ from burnin.criteria.measures import MEASURES
 from burnin.errors import InputError
 from burnin.fitting.options import FitOptions
 from burnin.jobs import counted, spread
-from burnin.numerics.arrays import Array, quietly
-from burnin.optimize.rows import Flags, Index
+from burnin.numerics.arrays import Array, Indices, Mask, quietly
 from burnin.study.fitted import FittedPopulation
 from burnin.study.option import Option
 from burnin.study.overrides import parse_value
@@ -200,7 +199,7 @@ class Batch:
         words = {"policy": found.policy or "", "message": " ".join([*opened, *found.warnings])}
         return name, keys | words | found.decisions | found.measures
 
-    def _together(self, cells: Columns, rows: Index) -> Iterator[tuple[Index, Columns]]:
+    def _together(self, cells: Columns, rows: Indices) -> Iterator[tuple[Indices, Columns]]:
         """The results of the ordinary rows among these."""
         for first in rows[:16] if len(rows) >= _FEWEST_TOGETHER and not self._refits else ():
             with suppress(Exception):
@@ -257,7 +256,7 @@ def cells_of(columns: Mapping[str, Any]) -> Columns:
     }
 
 
-def _numbers(column: Any) -> Flags:
+def _numbers(column: Any) -> Mask:
     """Where a cell can go into an array. A 0 cannot: it switches off measures and brings warnings."""
     if column.dtype == float:
         return np.asarray(np.isfinite(column) & (column != 0))
@@ -268,7 +267,7 @@ def _row(cells: Mapping[str, Any], row: Any) -> dict[str, Any]:
     return {path: float(each[row]) if each.dtype == float else each[row] for path, each in cells.items()}
 
 
-def _alike(cells: Mapping[str, Any], size: int) -> Iterator[Index]:
+def _alike(cells: Mapping[str, Any], size: int) -> Iterator[Indices]:
     """Groups of rows that differ only in such numbers."""
     group = np.zeros(size, dtype=np.intp)
     for column in cells.values():
@@ -278,7 +277,7 @@ def _alike(cells: Mapping[str, Any], size: int) -> Iterator[Index]:
     return (np.flatnonzero(group == each) for each in np.unique(group))
 
 
-def _accepted(template: Study, path: str, column: Array, model: Mapping[str, Any]) -> Flags:
+def _accepted(template: Study, path: str, column: Array, model: Mapping[str, Any]) -> Mask:
     """A key accepts an interval of numbers, perhaps only the whole ones, so a few checks serve the whole column."""
 
     def refused(value: float) -> bool:
@@ -304,7 +303,7 @@ def _blank(names: Iterable[str], size: int) -> Columns:
     }
 
 
-def _left(found: Columns) -> Index:
+def _left(found: Columns) -> Indices:
     return np.flatnonzero(np.asarray(found["status"], dtype=object) == "")
 
 

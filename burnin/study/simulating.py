@@ -31,7 +31,7 @@ from burnin.study.scenarios import Scenarios
 from burnin.study.study import FORMAT, Study, checked
 from burnin.tables.strict_json import strict
 from burnin.tables.table import shown
-from burnin.wording import number, sentence
+from burnin.wording import listed, number, sentence
 
 #: What is played in place of infinity: a period of this many characteristic lives, and a count.
 _LIVES, _COUNT = 5.0, 30.0
@@ -66,7 +66,7 @@ class Simulation:
     def __str__(self) -> str:
         action, units = actions(self.study, self.decisions, self.policy), f"{self.units:,} simulated units"
         if not self.agrees:
-            differing = _listed(_with(self.measures, "disagrees"))
+            differing = listed(_with(self.measures, "disagrees"))
             verdict = f"{units} differ from the computed {differing} by more than their sampling error."
         elif unsure := len(_with(self.measures, "too rare", "unsteady", "unsettled")):
             sure = len(self.measures) - unsure
@@ -74,7 +74,7 @@ class Simulation:
             verdict = f"{units} {agreed}are too few to check {unsure if sure else 'any measure'}."
         else:
             verdict = f"{units} agree with {len(self.measures)} computed measures within sampling error."
-        action += ", as a stand-in for the plan's infinite " + _listed(self.stand_ins) if self.stand_ins else ""
+        action += ", as a stand-in for the plan's infinite " + listed(self.stand_ins) if self.stand_ins else ""
         return f"{sentence(action)}  {verdict}" if action else verdict
 
 
@@ -234,9 +234,9 @@ def _doubts(measures: dict[str, dict[str, Any]]) -> Iterator[str]:
     for name in _with(measures, "too rare"):
         rare.setdefault(_units(measures[name]), []).append(name)
     for needed, names in rare.items():
-        yield f"The events behind {_listed(names)} are too rare for this sample; {needed} would do."
+        yield f"The events behind {listed(names)} are too rare for this sample; {needed} would do."
     if unsteady := _with(measures, "unsteady"):
-        yield f"A few extreme units dominate {_listed(unsteady)}, so the standard error may be too small."
+        yield f"A few extreme units dominate {listed(unsteady)}, so the standard error may be too small."
 
 
 def _units(entry: dict[str, Any]) -> str:
@@ -245,7 +245,3 @@ def _units(entry: dict[str, Any]) -> str:
 
 def _with(measures: dict[str, dict[str, Any]], *verdicts: str) -> list[str]:
     return [name for name, entry in measures.items() if entry["verdict"] in verdicts]
-
-
-def _listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -9,9 +9,9 @@ import numpy as np
 
 from burnin.criteria.measures import MEASURES
 from burnin.errors import AccuracyWarning
-from burnin.numerics.arrays import Array, Values, floats
+from burnin.numerics.arrays import Array, Indices, Mask, Values, floats
 from burnin.numerics.line_search import TIE
-from burnin.optimize.rows import Flags, Index, Optima, solve_rows
+from burnin.optimize.rows import Optima, solve_rows
 from burnin.optimize.search import Solution
 from burnin.study.figures import ROUNDING, TIE_OF_POLICIES, Figures
 from burnin.study.option import Evaluation, Option
@@ -27,9 +27,9 @@ class Solutions:
     """Each row's best decisions. Where one is `endless`, its value is a large stand-in for infinity."""
 
     values: dict[str, Array]
-    endless: dict[str, Flags]
+    endless: dict[str, Mask]
     #: The rows that the search of all at once could not settle.
-    unsure: Flags
+    unsure: Mask
 
     def of_row(self, row: int) -> Solution:
         endless = frozenset(name for name, flags in self.endless.items() if flags[row])
@@ -51,7 +51,7 @@ class Stack:
         except NotArrays:
             return [cls(study, 1) for study in studies]
 
-    def option(self, like: Option, rows: int | Index | None = None) -> Option:
+    def option(self, like: Option, rows: int | Indices | None = None) -> Option:
         """The same choice of screening and policy, for all rows or for some."""
         study = self.study if rows is None else rows_of(self.study, rows)
         policy = next((each for each in study.policy if like.policy and each.label == like.policy.label), None)
@@ -82,7 +82,7 @@ class Stack:
             alone = alone | ~found.endless & self.option(like).discounted_away(values, name)
         return Solutions(values, endless, alone)
 
-    def planned(self, cautions: Cautions) -> tuple[dict[str, Any], Flags]:
+    def planned(self, cautions: Cautions) -> tuple[dict[str, Any], Mask]:
         """Each row's results, if at most one decision is open at a time; and the ordinary rows, for which they hold.
 
         The others need the full search, a warning of their own, or a limit that has not settled. A missed accuracy
@@ -132,7 +132,7 @@ class Stack:
             least = np.where(wins, rank, least)
         return best | {"ordinary": ordinary}, least
 
-    def _messages(self, like: Option, solved: Solutions, wanted: Flags, cautions: Cautions) -> Any:
+    def _messages(self, like: Option, solved: Solutions, wanted: Mask, cautions: Cautions) -> Any:
         """Ordinary rows share their warnings, if their decision is alike in being 0, infinite or neither."""
         messages, kinds = np.full(self.size, "", dtype=object), np.zeros(self.size)
         for name, values in solved.values.items():
@@ -146,7 +146,7 @@ class Stack:
     def _together(self, first: Option, name: str) -> Optima:
         axis, far, lives = first.axes()[name], first.far(), first.study.units.time_scales()
 
-        def problem(rows: Index) -> Callable[[Array], Array]:
+        def problem(rows: Indices) -> Callable[[Array], Array]:
             option = self.option(first, None if len(rows) == self.size else rows)
 
             def score(x: Array) -> Array:
@@ -162,5 +162,5 @@ class Stack:
         return Optima(axis.value(found.x), found.endless | axis.is_infinite(found.x), found.unsure)
 
 
-def _allowed(cost: Array, margins: Sequence[Array]) -> Flags:
+def _allowed(cost: Array, margins: Sequence[Array]) -> Mask:
     return np.asarray(np.all(np.broadcast_arrays(~np.isnan(cost), *(each >= 0 for each in margins)), axis=0))
