@@ -8,7 +8,7 @@ from rich.console import RenderableType
 from rich.text import Text
 
 from burnin.report.grid import grid
-from burnin.wording import number, share
+from burnin.wording import error_of_share, number, share
 
 if TYPE_CHECKING:
     from burnin.fitting.result import Fit
@@ -49,11 +49,19 @@ def estimate(fit: "Fit", name: str) -> list[str]:
     if name in fit.fixed:
         return [name, _value(name, fit.parameters[name]), "fixed", ""]
     low, high = (_value(name, end) for end in fit.intervals[name])
-    return [name, _value(name, fit.parameters[name]), _value(name, fit.standard_errors[name], 2), f"{low} to {high}"]
+    value, error = fit.parameters[name], fit.standard_errors[name]
+    is_share = name.endswith("_fraction") and not math.isnan(error)
+    spread = error_of_share(error, value) if is_share else _value(name, error, 2)
+    return [name, _value(name, value), spread, f"{low} to {high}"]
 
 
 def _parameters(values: Mapping[str, float]) -> str:
-    return ", ".join(f"{name.replace('_', ' ')} {_value(name, value)}" for name, value in values.items())
+    return ", ".join(_in_words(name, value) for name, value in values.items())
+
+
+def _in_words(name: str, value: float) -> str:
+    unit = " eV" if name.endswith("_ev") and not math.isnan(value) else ""
+    return f"{name.removesuffix('_ev').replace('_', ' ')} {_value(name, value)}{unit}"
 
 
 def _value(name: str, value: float, digits: int = 4) -> str:

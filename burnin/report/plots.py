@@ -12,7 +12,7 @@ from burnin.numerics.arrays import Array, floats
 from burnin.numerics.effort import Effort, with_effort
 from burnin.report.curves import Choice
 from burnin.study.option import Evaluation
-from burnin.wording import number, sentence
+from burnin.wording import number, sentence, singular
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -24,7 +24,7 @@ _DOT: dict[str, Any] = {"ls": "", "marker": "o", "ms": 8, "mec": "white", "zorde
 def label(words: str, unit: str = "", time_unit: str = "", width: int = 34) -> str:
     """An axis's name, short enough to leave room for the plot."""
     time_unit = time_unit[:20]
-    suffix = {"time": time_unit, "rate": time_unit and f"per {time_unit}", "share": "%"}.get(unit)
+    suffix = {"time": time_unit, "rate": time_unit and f"per {singular(time_unit)}", "share": "%"}.get(unit)
     return wrapped(sentence(words)[:-1] + (f" ({suffix})" if suffix else ""), width)
 
 

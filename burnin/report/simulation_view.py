@@ -10,7 +10,7 @@ from burnin.criteria.measures import MEASURES
 from burnin.report.grid import grid
 from burnin.report.terminal import _source
 from burnin.study.simulating import Simulation
-from burnin.wording import quantity
+from burnin.wording import error_of_share, number, quantity
 
 
 def simulation_view(simulation: Simulation) -> Iterator[RenderableType]:
@@ -19,7 +19,8 @@ def simulation_view(simulation: Simulation) -> Iterator[RenderableType]:
     for name, entry in simulation.measures.items():
         unit, error = MEASURES[name].unit, entry["standard_error"]
         values = [quantity(entry[key], unit, "", 4) for key in ("computed", "simulated")]
-        rows.append([name, *values, quantity(error, unit, "", 2) if math.isfinite(error) else "", entry["verdict"]])
+        spread = error_of_share(error, entry["computed"]) if unit == "share" else number(error, 2)
+        rows.append([name, *values, spread if math.isfinite(error) else "", entry["verdict"]])
     yield grid(["measure", "computed", "simulated", "std. error", "verdict"], rows)
     for reason in dict.fromkeys(simulation.not_simulated.values()):
         names = ", ".join(name for name, why in simulation.not_simulated.items() if why == reason)

@@ -14,7 +14,7 @@ from burnin.study.describing import Description
 from burnin.study.fitted import FittedPopulation
 from burnin.study.result import Plan, actions
 from burnin.study.study import Study
-from burnin.wording import number, quantity, share
+from burnin.wording import listed, number, quantity, share
 
 
 def plan_view(plan: Plan) -> Iterator[RenderableType]:
@@ -46,6 +46,7 @@ def plan_view(plan: Plan) -> Iterator[RenderableType]:
     for name, value in plan.decisions.items():
         limit = ", at the end of its range" if name in plan.at_limit else ""
         yield Text(f"{name} = {number(value, 6)}{limit}")
+    yield from _nominal(plan)
     if plan.baseline_policy and study.screen and plan.worthwhile:
         yield Text(f"With no {plan.screening}: {actions(study, plan.baseline_decisions, plan.baseline_policy, False)}.")
     yield _goal(study, plan.status != "evaluated")
@@ -70,6 +71,14 @@ def _uncertainty(plan: Plan) -> Iterator[RenderableType]:
         yield Text(f"The constraints hold in {share(found['probability_feasible'])} of the scenarios.")
     if (plan.study.screen or plan.status != "evaluated") and math.isfinite(worth := found["value_of_information"]):
         yield Text(f"Knowing the inputs exactly would improve the goal by {number(worth)} on average.")
+
+
+def _nominal(plan: Plan) -> Iterator[Text]:
+    """What a robust plan would have been, had the stated values been certain."""
+    table = plan.study.uncertainty
+    if table and not table.is_nominal and plan.uncertainty and (best := plan.uncertainty["nominal_decisions"]):
+        values = listed(f"{name} = {number(value, 6)}" for name, value in best.items())
+        yield Text(f"Best at the stated values: {values}.")
 
 
 def _stages(plan: Plan) -> Iterator[RenderableType]:
