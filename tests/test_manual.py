@@ -4,12 +4,15 @@ import re
 import runpy
 import shlex
 import shutil
+import tomllib
 from pathlib import Path
 from unittest import mock
 
 import pytest
+import typer
 
 import burnin
+from burnin.cli.commands import app
 from burnin.criteria.measures import MEASURES
 from tests.cli.running import run
 from tests.support import ROOT
@@ -41,11 +44,39 @@ def test_examples(page, tmp_path, monkeypatch, capsys):
             assert burnin.plan(burnin.load_study("study.toml")).status == "optimal"
         elif language == "sh":
             for line in re.findall(r"^burnin (.*)", text, flags=re.MULTILINE):
-                assert run(*shlex.split(line, comments=True))[0] == 0
+                status, output, _ = run(*shlex.split(line, comments=True))
+                assert status == 0
+                if figure := re.search(r"# (\d.*)", line):
+                    assert figure[1] in output
+        elif language == "console":
+            # These start workers or name a cluster, so they are parsed and not run.
+            for line in re.findall(r"^burnin (.*)", text, flags=re.MULTILINE):
+                name, *arguments = shlex.split(line)
+                typer.main.get_command(app).commands[name].make_context(name, arguments)
+        elif language == "ini":
+            assert tomllib.loads(text)["project"]["entry-points"]["burnin.policies"]
         elif language == "python":
             exec(text, namespace)
             printed = capsys.readouterr().out.splitlines()
             assert all(line in printed for line in re.findall(r"^# (.*)", text, flags=re.MULTILINE)), printed
+        else:
+            assert language == "text"
+
+
+def test_the_scale_out_script_runs_in_one_process(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    run("init")
+    script = dict(blocks(ROOT / "docs" / "scale-out.md"))["python"]
+    with mock.patch("burnin.parallel", autospec=True) as parallel:
+        exec(script.replace("10**7", "1000"), {"__name__": "__main__"})
+    parallel.assert_called_once()
+    assert "1,000" in capsys.readouterr().out
+
+
+def test_the_demonstration_page_shows_its_real_output():
+    found = dict(blocks(ROOT / "docs" / "demonstrate.md"))
+    output = run(*shlex.split(found["sh"].splitlines()[-1])[1:])[1]
+    assert output.split() == found["text"].split()
 
 
 def test_the_readme_shows_the_demos_real_output():
