@@ -68,6 +68,10 @@ class Weibull(Invertible):
     shape: Positive
     scale: Positive
 
+    def _check(self) -> None:
+        if self.shape > 1e6:
+            raise InputError(f"{self.shape:g} leaves the life no spread. Give at most 1e6.", "shape")
+
     def _hazard(self, t: Array) -> Array:
         return floats(self.shape / self.scale * (t / self.scale) ** (self.shape - 1))
 

@@ -161,3 +161,8 @@ def test_a_weibulls_mean_time_matches_the_incomplete_gamma_function(shape):
                 tails = [mp.gammainc(a, min(x, low + 500)) for x in (low, high)]
                 exact = 3 * a * mp.exp(low) * (tails[0] - tails[1]) if high > 1e-15 else t
                 assert life.restricted_life(np.array(age), np.array(t)) == close(float(exact), 1e-10), (spent, t)
+
+
+def test_a_weibull_with_no_spread_is_refused():
+    with pytest.raises(burnin.InputError, match=r"shape: 1e\+300 leaves the life no spread"):
+        burnin.Weibull(shape=1e300, scale=1)
