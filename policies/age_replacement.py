@@ -6,6 +6,7 @@ from burnin.criteria.policy import Cycle, Fleet, Period, Policy, Rate
 from burnin.criteria.service import Service
 from burnin.tables.priced import Price
 from burnin.wording import duration
+from policies.run_to_failure import play_run
 
 
 class AgeReplacement(Policy):
@@ -28,11 +29,7 @@ class AgeReplacement(Policy):
         return Cycle(uptime=run.uptime, events={"planned": run.survived, "failure": run.failed, "repair": run.repairs})
 
     def play(self, fleet: Fleet) -> None:
-        for failed in fleet.failures(self.value("age")):
-            fatal = fleet.catastrophic(failed)
-            fleet.record("repair", failed[~fatal])
-            fleet.record("failure", failed[fatal])
-            fleet.stop(failed[fatal])
+        play_run(fleet, self.value("age"))
         fleet.record("planned")
 
     def action(self, time_unit: str) -> str:

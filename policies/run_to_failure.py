@@ -1,7 +1,10 @@
 """No planned replacement at all."""
 
+import numpy as np
+
 from burnin.criteria.policy import Cycle, Fleet, Policy, Rate
 from burnin.criteria.service import Service
+from burnin.numerics.arrays import Values
 from burnin.tables.priced import Price
 
 
@@ -21,11 +24,16 @@ class RunToFailure(Policy):
         return Cycle(uptime=run.uptime, events={"failure": run.failed, "repair": run.repairs})
 
     def play(self, fleet: Fleet) -> None:
-        for failed in fleet.failures():
-            fatal = fleet.catastrophic(failed)
-            fleet.record("repair", failed[~fatal])
-            fleet.record("failure", failed[fatal])
-            fleet.stop(failed[fatal])
+        play_run(fleet)
 
     def action(self, time_unit: str) -> str:
         return "run to failure"
+
+
+def play_run(fleet: Fleet, age: Values = np.inf) -> None:
+    """What `Service.run` averages: each unit serves until its first catastrophic failure, or `age`."""
+    for failed in fleet.failures(age):
+        fatal = fleet.catastrophic(failed)
+        fleet.record("repair", failed[~fatal])
+        fleet.record("failure", failed[fatal])
+        fleet.stop(failed[fatal])

@@ -6,7 +6,8 @@ import warnings
 
 __all__ = ["main"]
 
-_INTERRUPTED = 130
+#: It stands here, since Ctrl-C can come before anything else has loaded.
+INTERRUPTED = 130
 
 
 def main() -> None:
@@ -19,4 +20,4 @@ def main() -> None:
 
         commands.main()
     except KeyboardInterrupt:
-        sys.exit(_INTERRUPTED)
+        sys.exit(INTERRUPTED)

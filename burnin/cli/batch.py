@@ -6,7 +6,8 @@ from typing import Annotated
 
 import typer
 
-from burnin.cli.options import INTERRUPTED, Overrides, Scheduler, StudyPath, Workers, study_from
+from burnin.cli import INTERRUPTED
+from burnin.cli.options import Overrides, Scheduler, StudyPath, Workers, study_from
 from burnin.cli.output import AsJson, show
 from burnin.cli.progress import showing_progress
 from burnin.cluster import parallel

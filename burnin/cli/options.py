@@ -8,7 +8,7 @@ import typer
 if TYPE_CHECKING:
     from burnin.study.study import Study
 
-BAD_INPUT, INFEASIBLE, INTERRUPTED = 2, 3, 130
+BAD_INPUT, INFEASIBLE = 2, 3
 
 StudyPath = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.", readable=False)]
 Overrides = Annotated[

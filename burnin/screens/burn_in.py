@@ -22,7 +22,7 @@ from burnin.screens.screen import Screen, Stage
 from burnin.tables.decisions import Setting, adjustable, decided, setting
 from burnin.tables.fields import COUNT, NON_NEGATIVE
 from burnin.tables.priced import Price
-from burnin.wording import duration, number
+from burnin.wording import counted, duration
 
 
 def _limit(value: object) -> Setting | None:
@@ -101,7 +101,7 @@ class BurnIn(Screen):
         length = "as long as possible" if time == np.inf else duration(time, time_unit)
         if self.max_failures is None or (most := float(decided(self.max_failures))) == np.inf:
             return f"burn in for {length}"
-        allowed = f"at most {number(most)} failure{'s' * (most != 1)}" if most else "no failure"
+        allowed = f"at most {counted(int(most), 'failure')}" if most else "no failure"
         return f"burn in for {length} and ship the units with {allowed}"
 
     def worded(self) -> tuple[str, ...]:

@@ -13,7 +13,7 @@ from burnin.numerics import expression
 from burnin.numerics.arrays import Array, Values, floats, leading, weighted
 from burnin.numerics.formula import Formula, formula
 from burnin.numerics.series import geometric
-from burnin.populations.mixture import Mixture
+from burnin.populations.mixture import Mixture, checked_population
 from burnin.populations.traits import Trait
 from burnin.populations.units import Passage, Units
 from burnin.populations.wear import Wear
@@ -132,8 +132,7 @@ def dominates(population: Mixture, severity: float, other: float) -> bool:
     That holds if the ratio of their chances to pass never rises from the strongest unit to the weakest, and
     the units' failure rates do not cross. Units are ranked here by their median life.
     """
-    if not isinstance(population, Mixture):
-        raise InputError("the first argument is not a population. Pass a Population, or study.population.")
+    checked_population(population)
     levels = floats([NON_NEGATIVE(severity), NON_NEGATIVE(other)])
     ranks = 1 / (1 + np.exp(np.linspace(20, -20, 4001)))
     rows = []

@@ -106,7 +106,7 @@ class Batch:
                 if missing and not any(path.startswith(f"{other}.") for other in named):
                     raise InputError(error.problem, f'column "{path}"') from None
         table = study.uncertainty
-        robust = table and (table.choose != "nominal" or table.constraint_confidence is not None)
+        robust = table and not table.is_nominal
         if table and not robust and not any(path.startswith("uncertainty.") for path in named):
             study = study.replaced(uncertainty=None)
         return cls(study, paths)

@@ -23,6 +23,8 @@ from burnin.wording import number
 ROUNDING = 1e-13
 #: Two policies can reach one plan, such as never replacing, by different integrals.
 TIE_OF_POLICIES = 1e-7
+#: A decision at infinity is approached in these doubling steps, from which `limit` reads each figure.
+APPROACH = floats([0.25, 0.5, 1.0])
 
 
 class Figures:
@@ -34,8 +36,7 @@ class Figures:
     def __init__(self, option: Option, solution: Solution | None = None) -> None:
         self.option, self.solution = option, solution or option.solved()
         self._inexact: list[str] = []
-        # A decision at infinity is approached in three steps, which show each figure's limit.
-        steps = {name: floats([0.25, 0.5, 1.0]) for name in self.solution.endless}
+        steps = dict.fromkeys(self.solution.endless, APPROACH)
         values = {name: floats(value * steps.get(name, 1.0)) for name, value in self.solution.values.items()}
         with warnings.catch_warnings(record=True, action="always") as caught:
             self.evaluation = Evaluation(option, values)

@@ -12,7 +12,7 @@ import scipy
 from burnin.errors import InputError, located
 from burnin.jobs import counted, spread
 from burnin.numerics.arrays import Array, Values, floats, quietly
-from burnin.study.figures import Figures, limit
+from burnin.study.figures import APPROACH, Figures, limit
 from burnin.study.fitted import FittedPopulation
 from burnin.study.option import Evaluation, Option
 from burnin.study.stack import Stack
@@ -99,7 +99,7 @@ def _limits(
 ) -> Array:
     """A row for each figure. As in `Figures`, a decision at infinity is approached in three steps."""
     far = {name: flags for name, flags in endless.items() if np.any(flags)}
-    steps = floats([[0.25], [0.5], [1.0]] if far else [[1.0]])
+    steps = APPROACH[:, None] if far else np.ones((1, 1))
     nearer = {name: values[name] * np.where(flags, steps, 1.0) for name, flags in far.items()}
     found = figures(stack.evaluate(option, {**values, **nearer}))
     return floats([[limit(x)[0] for x in np.broadcast_to(each, (len(steps), stack.size)).T] for each in found])

@@ -83,7 +83,7 @@ def simulate(study: Study, *, units: int = 100_000, seed: int = 0) -> Simulation
     units, seed = whole(units, 2, "units"), whole(seed, 0, "seed")
     with quietly():
         table = checked(study).uncertainty
-        robust = table is not None and (table.choose != "nominal" or table.constraint_confidence is not None)
+        robust = table is not None and not table.is_nominal
         chosen = best(study, Scenarios.of(study) if robust else None, screened=True)
         figures, notes = _playable(chosen)
         process, tally = process_of(figures), Tally()
