@@ -53,13 +53,15 @@ class BurnIn(Screen):
     def apply(self, population: Mixture) -> Stage:
         duration = floats(decided(self.duration))
 
+        scraps = self.on_failure == "scrap"
+
         def in_oven(units: Units) -> Lifetime:
-            return Stay(self.oven(units), any_failure=self.on_failure == "scrap")
+            return Stay(self.oven(units), scraps)
 
         def passage(units: Units) -> tuple[Array, Units]:
             oven, stay = self.oven(units), self.stay(units)
             if self.max_failures is None:
-                removal = 0.0 if self.on_failure == "repair" else in_oven(units).increment(floats(0.0), stay)
+                removal = 0.0 if self.on_failure == "repair" else Stay(oven, scraps).increment(floats(0.0), stay)
                 return -floats(removal), oven.after(stay)
             return log_poisson_at_most(decided(self.max_failures), oven.exposure(stay)), oven.after(stay)
 

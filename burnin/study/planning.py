@@ -64,13 +64,13 @@ def plan_of(chosen: Figures, baseline: Figures) -> Plan:
         baseline_objective=baseline.objective,
         baseline_feasible=not baseline.broken,
         worthwhile=not chosen.broken and chosen.beats(baseline),
-        stages=list(_stages(study, chosen, screening)),
+        stages=list(_stages(chosen, screening)),
         shipped=screening.shipped,
         warnings=[*study.doubts(), *_warnings(chosen, baseline)],
     )
 
 
-def _stages(study: Study, chosen: Figures, plain: Screening) -> Iterator[dict[str, Any]]:
+def _stages(chosen: Figures, plain: Screening) -> Iterator[dict[str, Any]]:
     """Each screen's own figures. In `plain`, a decision at infinity is just a large number."""
     screening = chosen.evaluation.screening
     for screen, entering, stage in zip(plain.screens, plain.entering, screening.stages, strict=True):
@@ -78,7 +78,7 @@ def _stages(study: Study, chosen: Figures, plain: Screening) -> Iterator[dict[st
             "yield": partial(np.exp, stage.log_yield),
             "cost": partial(screening.cost_of, stage),
         }
-        if "weak_fraction" in study.measures:
+        if "weak_fraction" in chosen.measures:
             figures["weak_fraction"] = stage.survivors.weak_share
         values = {key: chosen.figure(f"the {key} of {screen.label}", compute) for key, compute in figures.items()}
         with warnings.catch_warnings(action="ignore", category=AccuracyWarning):

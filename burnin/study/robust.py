@@ -23,10 +23,10 @@ def robustly(option: Option, scenarios: Scenarios, table: Uncertainty) -> Figure
 
     def terms(values: Mapping[str, Array]) -> tuple[Array, Sequence[Array]]:
         losses, margins = scenarios.across(option, values, judged, next(rounds))
+        if not option.constraints:
+            return summary(losses, table), []
         nominal = Evaluation(option, values)
         loss = nominal.terms()[0] if table.choose == "nominal" else summary(losses, table)
-        if not option.constraints:
-            return loss, []
         may_break = corrected(option.study, margins, judged(nominal)[1], 1 - confidence) * table.scenarios + 1e-9
         place = np.minimum(may_break.astype(int), table.scenarios - 1)[..., None]
         return loss, [np.take_along_axis(np.sort(margins, axis=-1), place, axis=-1)[..., 0]]
